@@ -1,0 +1,3 @@
+//! The `polgate` program.
+
+fn main() {}

@@ -1,0 +1,1 @@
+//! One batch as a state machine: events and time in, effects out.

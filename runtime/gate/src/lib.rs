@@ -1,0 +1,1 @@
+//! Proves a recipe on the net of its plant, or explains why it is refused.

@@ -1,0 +1,1 @@
+//! The durable log of each batch, and the index beside it.

@@ -1,0 +1,1 @@
+//! OPC UA sessions and the handshakes that command a service.

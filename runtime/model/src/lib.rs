@@ -1,0 +1,1 @@
+//! Plants, recipes and the one meaning of their moves.

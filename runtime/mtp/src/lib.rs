@@ -1,0 +1,1 @@
+//! Reads and writes Module Type Packages of every edition.

@@ -1,0 +1,1 @@
+//! Safe Petri nets, their formats and their analysis on decision diagrams.

@@ -1,0 +1,1 @@
+//! Runs vendors' plugins as sandboxed WebAssembly components.

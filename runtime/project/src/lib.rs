@@ -1,0 +1,1 @@
+//! Reads plant and recipe files, with diagnostics that point into them.

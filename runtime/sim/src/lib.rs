@@ -1,0 +1,1 @@
+//! Simulated modules: a pure core, and an OPC UA server round it.

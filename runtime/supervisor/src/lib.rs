@@ -1,0 +1,1 @@
+//! Runs engines against links and the journal.

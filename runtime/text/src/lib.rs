@@ -1,0 +1,1 @@
+//! Decodes users' files and makes their text safe to show.

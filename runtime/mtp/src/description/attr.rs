@@ -172,6 +172,35 @@ impl Attr {
     }
 }
 
+/// The type that the standard gives an attribute of this name, in an assembly whose value is of this kind.
+///
+/// Actuators, monitors and controllers have hundreds of attributes, named regularly enough to go by.
+pub(crate) fn standard_type(name: &str, kind: Option<Kind>) -> Option<DataType> {
+    let starts = |words: &[&str]| words.iter().any(|word| name.starts_with(word));
+    let ends = |words: &[&str]| words.iter().any(|word| name.ends_with(word));
+    if let Some(role) = Attr::of(name) {
+        role.data_type(kind)
+    } else if starts(&["Tag", "tag_", "Manufacturer", "Product"])
+        || ends(&["Revision", "Manual", "Url", "Name", "AssetId", "DeviceClass", "Model", "SerialNumber"])
+    {
+        Some(DataType::String)
+    } else if name.contains("Unit") {
+        Some(DataType::Int16)
+    } else if ends(&["En", "Act", "Op", "Aut", "Li", "Channel", "Calc", "Ctrl", "Err", "ReachedFbk", "Apply"])
+        || ends(&["ApplyInt", "OpenFbk", "CloseFbk", "FwdFbk", "RevFbk"])
+        || ["Permit", "Interlock", "Protect", "Trip", "SafePos", "MonSafePos"].contains(&name)
+    {
+        Some(DataType::Boolean)
+    } else if starts(&["Pos", "Rpm", "PV", "SP", "MV"]) || ends(&["Ti"]) || ["P", "Td", "Ts"].contains(&name)
+    {
+        Some(DataType::Float)
+    } else if starts(&["Scl"]) || (starts(&["V"]) && ends(&["Lim"])) {
+        kind.map(Kind::data_type)
+    } else {
+        None
+    }
+}
+
 /// The bits of the early drafts' [`Attr::OpMode`] word.
 pub mod op_mode {
     /// The module chooses the operation mode by itself.

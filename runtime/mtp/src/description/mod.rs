@@ -8,6 +8,7 @@ mod service;
 mod value;
 
 pub use assembly::{Attribute, Binding, DataAssembly};
+pub(crate) use attr::standard_type;
 pub use attr::{Attr, op_mode};
 pub use module::{Edition, Module, Warning};
 pub use node::{Access, DataType, Identifier, Namespace, Node, NodeId};

@@ -100,6 +100,8 @@ impl fmt::Display for Edition {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Warning {
+    /// The code of the [lint rule](crate::lint::rule) that explains it.
+    pub code: &'static str,
     /// The line in the manifest, or in `entry`.
     pub line: u32,
     /// The file in the package, where it is not the manifest.

@@ -96,6 +96,18 @@ impl Access {
     }
 }
 
+impl NodeId {
+    /// About how many bytes a copy takes.
+    pub(crate) fn size(&self) -> usize {
+        let namespace = if let Namespace::Uri(uri) = &self.namespace { uri.len() } else { 0 };
+        match &self.identifier {
+            Identifier::String(text) | Identifier::Guid(text) => namespace + text.len(),
+            Identifier::Opaque(bytes) => namespace + bytes.len(),
+            Identifier::Numeric(_) => namespace,
+        }
+    }
+}
+
 impl fmt::Display for Identifier {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         use base64::prelude::{BASE64_STANDARD, Engine};

@@ -25,7 +25,7 @@ pub struct Service {
     pub positions: Texts,
     /// What InteractQuestionID stands for.
     pub questions: BTreeMap<i64, Question>,
-    /// Why it cannot be commanded, if it cannot. Its procedures then say the same.
+    /// Why it cannot be commanded, if it cannot. Its procedures are then unusable too.
     pub unusable: Option<Defect>,
     /// Its line in the file, or 0 if it was built.
     pub line: u32,
@@ -71,6 +71,13 @@ pub struct Procedure {
     pub line: u32,
 }
 
+impl Procedure {
+    /// Its id, or none if the file gives it none that can be read.
+    pub fn declared_id(&self) -> Option<u32> {
+        (self.unusable != Some(Defect::BadAttribute("id"))).then_some(self.id)
+    }
+}
+
 /// An optional part of the state machine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Serialize)]
 pub enum Loop {
@@ -82,6 +89,11 @@ pub enum Loop {
     Stop,
     /// Restart.
     Restart,
+}
+
+impl Loop {
+    /// Every optional part.
+    pub const ALL: [Self; 4] = [Self::Pause, Self::Hold, Self::Stop, Self::Restart];
 }
 
 /// A question that a service may put to the operator.

@@ -1,0 +1,36 @@
+//! The classes that the reader knows, with every edition's name for each.
+
+use crate::Kind;
+
+pub(crate) const SERVICE: &[&str] = &["Service", "SelfcompletingService", "ContinuousService"];
+pub(crate) const PROCEDURE: &[&str] = &["Procedure", "ServiceProcedure", "ServiceStrategy", "Strategy"];
+pub(crate) const PARAMETER: &[&str] =
+    &["ProcedureParameter", "StrategyParameter", "ServiceParameter", "ServicParameter"];
+pub(crate) const CONFIGURATION: &[&str] = &["ConfigurationParameter"];
+pub(crate) const REPORT: &[&str] = &["ReportValue", "ReportParameter"];
+pub(crate) const INPUT: &[&str] = &["ProcessValueIn"];
+pub(crate) const OUTPUT: &[&str] = &["ProcessValueOut"];
+pub(crate) const EQUIPMENT: &[&str] = &["RequiredEquipment", "UsedEquipment", "OccupiedEquipment"];
+pub(crate) const CONTROL: &[&str] = &["ServiceControl"];
+pub(crate) const SERVICE_SET: &[&str] = &["ServiceSet", "ServicesSet", "Service"];
+pub(crate) const POSITIONS: &[&str] = &["ServicePosition"];
+pub(crate) const QUESTIONS: &[&str] = &["ServiceInteraction"];
+pub(crate) const ENUMERATION: &[&str] = &["EnumDefinition"];
+
+/// The kind of value that a class of data assembly holds. A vendor's class has that of its base.
+pub(crate) fn kind(path: &str) -> Option<Kind> {
+    const MARKS: [(&str, Kind); 7] = [
+        ("Ana", Kind::Analog),
+        ("PID", Kind::Analog),
+        ("DInt", Kind::Integer),
+        ("Dig", Kind::Integer),
+        ("Bin", Kind::Binary),
+        ("String", Kind::String),
+        ("Str", Kind::String),
+    ];
+    // A mark is a whole word of the name: `Analyser` is not analog, nor `Strategy` a string.
+    let has = |class: &str, mark: &str| {
+        class.match_indices(mark).any(|(at, _)| !class[at + mark.len()..].starts_with(char::is_lowercase))
+    };
+    path.rsplit('/').find_map(|class| MARKS.iter().find(|(mark, _)| has(class, mark)).map(|&(_, kind)| kind))
+}

@@ -1,0 +1,190 @@
+//! A recipe as steps and transitions, with every name resolved against a plant.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::ops::Deref;
+
+use crate::ids::index_by;
+use crate::{
+    Atom, Condition, InputId, Origin, ParameterRef, Quantity, ServiceId, ServiceState, SourceDigest,
+    StateTest, StepId, Target, TransitionId,
+};
+
+/// A value for one parameter.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Assignment {
+    /// The parameter. If the action names no procedure, there is one assignment for each that has the name.
+    pub parameter: ParameterRef,
+    /// The value, as the recipe states it.
+    pub quantity: Quantity,
+    /// Where it is written.
+    pub origin: Origin,
+}
+
+/// What an action does.
+#[derive(Debug, Clone, PartialEq)]
+pub enum ActionKind {
+    /// Gives a command, after writing these parameters.
+    Command(Target, Vec<Assignment>),
+    /// Changes a service's parameters.
+    Set(ServiceId, Vec<Assignment>),
+    /// Writes a process value.
+    Write(InputId, Quantity),
+}
+
+/// One move of a step.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Action {
+    /// What it does.
+    pub kind: ActionKind,
+    /// Where it is written.
+    pub origin: Origin,
+}
+
+impl Action {
+    /// The service that it names.
+    pub fn service(&self) -> Option<ServiceId> {
+        match &self.kind {
+            ActionKind::Command(target, _) => Some(target.service),
+            ActionKind::Set(service, _) => Some(*service),
+            ActionKind::Write(..) => None,
+        }
+    }
+
+    /// The command that it gives.
+    pub fn target(&self) -> Option<Target> {
+        if let ActionKind::Command(target, _) = self.kind { Some(target) } else { None }
+    }
+
+    /// The parameters that it writes.
+    pub fn assignments(&self) -> &[Assignment] {
+        match &self.kind {
+            ActionKind::Command(_, assignments) | ActionKind::Set(_, assignments) => assignments,
+            ActionKind::Write(..) => &[],
+        }
+    }
+}
+
+/// A step.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct Step {
+    /// Its name.
+    pub name: String,
+    /// Its actions, in order.
+    pub actions: Vec<Action>,
+    /// Where its name is written.
+    pub origin: Origin,
+}
+
+/// A transition.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Transition {
+    /// The steps that it ends: at least one, each once.
+    pub from: Vec<StepId>,
+    /// The steps that it activates, each once.
+    pub to: Vec<StepId>,
+    /// Whether it leads into `end`.
+    pub ends: bool,
+    /// Its condition. `after` and `confirmed` never stand under a `not`.
+    pub when: Condition,
+    /// Where its condition is written, or the transition if it has none.
+    pub origin: Origin,
+}
+
+/// A recipe as it is declared.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub struct ChartParts {
+    /// The recipe's name.
+    pub name: String,
+    /// Its parameters, with the values of this batch.
+    pub parameters: Vec<(String, Quantity)>,
+    /// The services that an offline check takes to begin elsewhere than in Idle.
+    pub begins: Vec<(ServiceId, ServiceState)>,
+    /// The steps: at least one, and the first is the initial step.
+    pub steps: Vec<Step>,
+    /// The transitions, in the order that breaks ties.
+    pub transitions: Vec<Transition>,
+    /// The files that all this came from.
+    pub sources: Vec<SourceDigest>,
+}
+
+/// A recipe, ready to be moved through. It reads like its [`ChartParts`], and cannot be changed.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Chart {
+    parts: ChartParts,
+    leaving: Vec<Vec<TransitionId>>,
+    milestones: BTreeMap<ServiceId, BTreeSet<StateTest>>,
+}
+
+impl Chart {
+    /// The step that a recipe begins with.
+    pub const INITIAL: StepId = StepId(0);
+
+    /// Indexes the parts.
+    pub fn new(parts: ChartParts) -> Self {
+        let mut leaving = vec![Vec::new(); parts.steps.len()];
+        let mut milestones = BTreeMap::<_, BTreeSet<_>>::new();
+        for (id, transition) in TransitionId::all(parts.transitions.len()).zip(&parts.transitions) {
+            transition.from.iter().for_each(|step| leaving[step.index()].push(id));
+            for atom in transition.when.atoms() {
+                if let Atom::Reached(test) = atom {
+                    milestones.entry(test.service).or_default().insert(*test);
+                }
+            }
+        }
+        Self { parts, leaving, milestones }
+    }
+
+    /// The parts, to make a changed chart from.
+    pub fn to_parts(&self) -> ChartParts {
+        self.parts.clone()
+    }
+
+    /// The ids of the steps.
+    pub fn step_ids(&self) -> impl Iterator<Item = StepId> + Clone + use<> {
+        StepId::all(self.steps.len())
+    }
+
+    /// The ids of the transitions.
+    pub fn transition_ids(&self) -> impl Iterator<Item = TransitionId> + Clone + use<> {
+        TransitionId::all(self.transitions.len())
+    }
+
+    /// The transitions that end a step.
+    pub fn leaving(&self, step: StepId) -> &[TransitionId] {
+        &self.leaving[step.index()]
+    }
+
+    /// The other transitions that share a step with this one.
+    pub fn rivals(&self, transition: TransitionId) -> BTreeSet<TransitionId> {
+        let sharing = self[transition].from.iter().flat_map(|&step| self.leaving(step));
+        sharing.copied().filter(|&other| other != transition).collect()
+    }
+
+    /// Every state that a `reached` asks about.
+    pub fn milestones(&self) -> impl Iterator<Item = StateTest> {
+        self.milestones.values().flatten().copied()
+    }
+
+    /// The states of one service that a `reached` asks about.
+    pub fn milestones_of(&self, service: ServiceId) -> impl Iterator<Item = StateTest> {
+        self.milestones.get(&service).into_iter().flatten().copied()
+    }
+
+    /// Every action, with its step.
+    pub fn actions(&self) -> impl Iterator<Item = (StepId, &Action)> {
+        self.step_ids().flat_map(|step| self[step].actions.iter().map(move |action| (step, action)))
+    }
+}
+
+impl Deref for Chart {
+    type Target = ChartParts;
+
+    fn deref(&self) -> &ChartParts {
+        &self.parts
+    }
+}
+
+index_by!(Chart {
+    StepId => steps: Step,
+    TransitionId => transitions: Transition,
+});

@@ -12,7 +12,9 @@ mod guid;
 pub mod lint;
 mod literal;
 mod read;
+mod write;
 
 pub use builder::{ModuleBuilder, ProcedureSpec, ServiceSpec, ValueSpec};
 pub use description::*;
 pub use read::{Limit, Problem, ReadError, read, read_bytes};
+pub use write::WriteError;

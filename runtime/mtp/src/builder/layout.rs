@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::ValueSpec;
 use crate::Attr::{self, *};
+use crate::description::standard_type;
 use crate::{
     Access, Attribute, Binding, DataAssembly, Edition, Identifier, Kind, Namespace, Node, NodeId, guid,
 };
@@ -90,17 +91,17 @@ impl Layout {
         self.keep(parameter)
     }
 
-    /// A view, and the role of its value.
-    pub fn view(&mut self, name: &str, spec: &ValueSpec) -> (Arc<DataAssembly>, Attr) {
+    /// A view, and the attribute of its value.
+    pub fn view(&mut self, name: &str, spec: &ValueSpec) -> (Arc<DataAssembly>, &'static str) {
         let value = if spec.kind == Kind::String { Text } else { V };
         let mut view =
             self.assembly(name, format!("{}View", self.prefix(spec.kind)), Some(spec.kind), &[WQC, value]);
         add_constants(&mut view, spec, &[(VSclMin, VSclMax)]);
-        (self.keep(view), value)
+        (self.keep(view), value.name())
     }
 
-    /// An incoming process value, and the role of its value.
-    pub fn input(&mut self, spec: &ValueSpec) -> (Arc<DataAssembly>, Attr) {
+    /// An incoming process value, and the attribute of its value.
+    pub fn input(&mut self, spec: &ValueSpec) -> (Arc<DataAssembly>, &'static str) {
         let prefix = self.prefix(spec.kind);
         let (class, roles): (_, &[Attr]) = match self.edition {
             Edition::EarlyDraft => (format!("Ext{prefix}Op"), &[VExt, WQC]),
@@ -114,7 +115,13 @@ impl Layout {
             }
         }
         add_constants(&mut input, spec, &[(VSclMin, VSclMax)]);
-        (self.keep(input), roles[0])
+        (self.keep(input), roles[0].name())
+    }
+
+    pub fn actuator(&mut self, name: &str, class: &str, feedback: &str) -> Arc<DataAssembly> {
+        let attributes = [("WQC", Access::Read), (feedback, Access::Read)];
+        let actuator = self.with_nodes(name, class.into(), None, &attributes);
+        self.keep(actuator)
     }
 
     fn prefix(&self, kind: Kind) -> &'static str {
@@ -128,26 +135,36 @@ impl Layout {
         }
     }
 
-    /// An assembly whose nodes are `name.Attribute`. A name that is taken gets a number.
-    fn assembly(&mut self, tag: &str, class: String, kind: Option<Kind>, roles: &[Attr]) -> DataAssembly {
-        let mut name = tag.to_owned();
+    fn assembly(&mut self, name: &str, class: String, kind: Option<Kind>, roles: &[Attr]) -> DataAssembly {
+        let attributes: Vec<_> = roles.iter().map(|&role| (self.spelling(role), role.access())).collect();
+        self.with_nodes(name, class, kind, &attributes)
+    }
+
+    /// An assembly whose nodes are `name.Attribute`, with a number after a name that is taken.
+    fn with_nodes(
+        &mut self,
+        name: &str,
+        class: String,
+        kind: Option<Kind>,
+        nodes: &[(&str, Access)],
+    ) -> DataAssembly {
+        let mut stem = name.to_owned();
         let mut copies = 1;
-        while !self.names.insert(name.clone()) {
+        while !self.names.insert(stem.clone()) {
             copies += 1;
-            name = format!("{tag}_{copies}");
+            stem = format!("{name}_{copies}");
         }
         let mut attributes =
-            vec![Attribute { name: "TagName".into(), binding: Binding::Constant(tag.into()) }];
-        attributes.extend(roles.iter().map(|&role| {
-            let spelling = self.spelling(role);
+            vec![Attribute { name: "TagName".into(), binding: Binding::Constant(name.into()) }];
+        attributes.extend(nodes.iter().map(|&(attribute, access)| {
             let id = NodeId {
                 namespace: Namespace::Uri(NAMESPACE.into()),
-                identifier: Identifier::String(format!("{name}.{spelling}")),
+                identifier: Identifier::String(format!("{stem}.{attribute}")),
             };
-            let node = Node { id, data_type: role.data_type(kind), access: role.access() };
-            Attribute { name: spelling.into(), binding: Binding::Node(node) }
+            let node = Node { id, data_type: standard_type(attribute, kind), access };
+            Attribute { name: attribute.into(), binding: Binding::Node(node) }
         }));
-        DataAssembly { ref_id: guid::of(&["assembly", &name]), name, class, attributes, line: 0 }
+        DataAssembly { name: name.into(), class, ref_id: guid::of(&["assembly", &stem]), attributes, line: 0 }
     }
 
     fn spelling(&self, role: Attr) -> &'static str {

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use layout::Layout;
 pub use spec::{ProcedureSpec, ServiceSpec, ValueSpec};
 
-use crate::{Attr, DataAssembly, Defect, Edition, Module, Parameter, Procedure, Service, Signal};
+use crate::{
+    DataAssembly, Defect, Dependency, Edition, Kind, Module, Parameter, Procedure, Relation, Service, Signal,
+};
 
 /// Builds a [`Module`] that has no MTP yet. The same calls always give the same nodes.
 ///
@@ -33,6 +35,9 @@ pub struct ModuleBuilder {
     /// Each with whether it is an output too.
     signals: Vec<(ValueSpec, bool)>,
     inputs: Vec<ValueSpec>,
+    /// Each with its class and the attribute of its feedback.
+    actuators: Vec<(String, &'static str, &'static str)>,
+    dependencies: Vec<Dependency>,
 }
 
 impl Module {
@@ -67,6 +72,24 @@ impl ModuleBuilder {
         self
     }
 
+    /// Adds a valve that procedures can use. It is a signal too, true while it is open.
+    pub fn valve(mut self, name: impl Into<String>) -> Self {
+        self.actuators.push((name.into(), "BinVlv", "OpenFbk"));
+        self
+    }
+
+    /// Adds a pump or other drive that procedures can use. It is a signal too, true while it runs.
+    pub fn drive(mut self, name: impl Into<String>) -> Self {
+        self.actuators.push((name.into(), "BinDrv", "FwdFbk"));
+        self
+    }
+
+    /// Adds a dependency that the module enforces.
+    pub fn dependency(mut self, name: impl Into<String>, relation: Relation) -> Self {
+        self.dependencies.push(Dependency { name: name.into(), meaning: Ok(relation), entry: None, line: 0 });
+        self
+    }
+
     /// The module, with no version, vendor or endpoint: set those on it.
     pub fn build(self) -> Module {
         let mut layout = Layout::new(self.edition);
@@ -75,6 +98,10 @@ impl ModuleBuilder {
             let signal = signal(&spec.name, spec, layout.view(&spec.name, spec));
             outputs.extend(is_output.then(|| signal.clone()));
             signals.push(signal);
+        }
+        for &(ref name, class, feedback) in &self.actuators {
+            let spec = ValueSpec::new(name, Kind::Binary);
+            signals.push(signal(name, &spec, (layout.actuator(name, class, feedback), feedback)));
         }
         let inputs = self.inputs.iter().map(|spec| signal(&spec.name, spec, layout.input(spec))).collect();
         let services =
@@ -90,6 +117,7 @@ impl ModuleBuilder {
             signals,
             inputs,
             outputs,
+            dependencies: self.dependencies,
             assemblies: layout.assemblies,
             warnings: Vec::new(),
         }
@@ -122,6 +150,7 @@ fn service(spec: ServiceSpec, layout: &mut Layout, signals: &mut Vec<Signal>) ->
             reports,
             inputs: Vec::new(),
             outputs: Vec::new(),
+            equipment: procedure.equipment,
             unusable: None,
             line: 0,
         });
@@ -151,13 +180,13 @@ fn parameters(path: &str, specs: &[ValueSpec], layout: &mut Layout) -> Vec<Param
     specs.iter().map(parameter).collect()
 }
 
-fn signal(name: &str, spec: &ValueSpec, (assembly, value): (Arc<DataAssembly>, Attr)) -> Signal {
+fn signal(name: &str, spec: &ValueSpec, (assembly, value): (Arc<DataAssembly>, &str)) -> Signal {
     Signal {
         name: name.into(),
         kind: spec.kind,
         enumeration: spec.enumeration.clone(),
         assembly,
-        value_attribute: value.name().into(),
+        value_attribute: value.into(),
         line: 0,
     }
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::{Kind, Loop, Question, Texts};
+use polgate_model::State;
+
+use crate::{Equipment, Kind, Loop, Question, Texts};
 
 /// A parameter, signal, report value or process value to be built.
 #[derive(Debug, Clone)]
@@ -45,7 +47,7 @@ impl ValueSpec {
 }
 
 /// A procedure to be built. A service's procedures are numbered from 1.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 #[must_use]
 pub struct ProcedureSpec {
     pub(super) name: String,
@@ -53,18 +55,13 @@ pub struct ProcedureSpec {
     pub(super) default: bool,
     pub(super) parameters: Vec<ValueSpec>,
     pub(super) reports: Vec<ValueSpec>,
+    pub(super) equipment: Vec<Equipment>,
 }
 
 impl ProcedureSpec {
     /// A procedure that ends by itself, or runs until it is completed.
     pub fn new(name: impl Into<String>, self_completing: bool) -> Self {
-        Self {
-            name: name.into(),
-            self_completing,
-            default: false,
-            parameters: Vec::new(),
-            reports: Vec::new(),
-        }
+        Self { name: name.into(), self_completing, ..Self::default() }
     }
 
     /// A procedure that ends by itself.
@@ -91,6 +88,20 @@ impl ProcedureSpec {
     /// Adds a report value, which is also the signal `Service.Procedure.Name`.
     pub fn report(mut self, report: ValueSpec) -> Self {
         self.reports.push(report);
+        self
+    }
+
+    /// Has it use a valve or drive of the module for its whole run.
+    pub fn uses(self, equipment: impl Into<String>) -> Self {
+        self.occupies(equipment, &[])
+    }
+
+    /// Has it occupy a valve or drive of the module in these states only.
+    pub fn occupies(mut self, equipment: impl Into<String>, states: &[State]) -> Self {
+        let mut states = states.to_vec();
+        states.sort_by_key(|state| state.code());
+        states.dedup();
+        self.equipment.push(Equipment { name: equipment.into(), states, line: 0 });
         self
     }
 }

@@ -162,7 +162,7 @@ impl Attr {
     }
 
     /// The type that the standard gives it in an assembly whose value is of this kind.
-    pub(crate) fn data_type(self, kind: Option<Kind>) -> Option<DataType> {
+    fn data_type(self, kind: Option<Kind>) -> Option<DataType> {
         self.standard().0.or(kind.map(Kind::data_type))
     }
 

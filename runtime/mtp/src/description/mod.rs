@@ -2,6 +2,8 @@
 
 mod assembly;
 mod attr;
+mod dependency;
+mod expression;
 mod module;
 mod node;
 mod service;
@@ -10,7 +12,11 @@ mod value;
 pub use assembly::{Attribute, Binding, DataAssembly};
 pub(crate) use attr::standard_type;
 pub use attr::{Attr, op_mode};
+pub use dependency::{
+    Alternatives, Dependency, DependencyKind, NotUnderstood, Part, Relation, Source, Target,
+};
+pub use expression::{Expression, Operator};
 pub use module::{Edition, Module, Warning};
 pub use node::{Access, DataType, Identifier, Namespace, Node, NodeId};
-pub use service::{Defect, Loop, Procedure, Question, Service};
+pub use service::{Defect, Equipment, Loop, Procedure, Question, Service};
 pub use value::{Kind, Parameter, Signal, Texts};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{DataAssembly, Node, Service, Signal};
+use super::{DataAssembly, Dependency, Node, Service, Signal};
 
 /// Everything that an MTP says about a module.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -32,6 +32,8 @@ pub struct Module {
     pub inputs: Vec<Signal>,
     /// The signals that it offers to other modules.
     pub outputs: Vec<Signal>,
+    /// The dependencies that it declares, in the file's order.
+    pub dependencies: Vec<Dependency>,
     /// Every data assembly, in the file's order. Services, parameters and signals share these.
     pub assemblies: Vec<Arc<DataAssembly>>,
     /// What was wrong with the file, short of making it unreadable.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use polgate_model::{Command, State};
 use serde::Serialize;
 
 use super::{DataAssembly, Parameter, Signal, Texts};
@@ -65,6 +66,8 @@ pub struct Procedure {
     pub inputs: Vec<Signal>,
     /// The process values that it gives, with those of the whole service.
     pub outputs: Vec<Signal>,
+    /// The equipment that it holds, with that of the whole service.
+    pub equipment: Vec<Equipment>,
     /// Why it cannot be started, if it cannot.
     pub unusable: Option<Defect>,
     /// Its line in the file, or 0 if it was built.
@@ -76,6 +79,18 @@ impl Procedure {
     pub fn declared_id(&self) -> Option<u32> {
         (self.unusable != Some(Defect::BadAttribute("id"))).then_some(self.id)
     }
+}
+
+/// A valve, drive or the like that a procedure holds, so that no other service can have it meanwhile.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Equipment {
+    /// The name of its data assembly.
+    pub name: String,
+    /// The states in which it is occupied, by rising code. Empty if it is used for the whole run.
+    pub states: Vec<State>,
+    /// Its line in the file, or 0 if it was built.
+    pub line: u32,
 }
 
 /// An optional part of the state machine.
@@ -94,6 +109,16 @@ pub enum Loop {
 impl Loop {
     /// Every optional part.
     pub const ALL: [Self; 4] = [Self::Pause, Self::Hold, Self::Stop, Self::Restart];
+
+    /// The commands that a service without it never accepts.
+    pub fn commands(self) -> &'static [Command] {
+        match self {
+            Self::Pause => &[Command::Pause, Command::Resume],
+            Self::Hold => &[Command::Hold, Command::Unhold],
+            Self::Stop => &[Command::Stop],
+            Self::Restart => &[Command::Restart],
+        }
+    }
 }
 
 /// A question that a service may put to the operator.

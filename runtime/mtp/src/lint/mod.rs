@@ -6,6 +6,7 @@
 mod absent_file;
 mod broken_item;
 mod dangling_link;
+mod dependency;
 mod endpoint;
 mod incomplete_interface;
 mod incomplete_procedure;
@@ -67,6 +68,7 @@ pub const RULES: &[Rule] = &[
     several_servers::RULE,
     namespace::RULE,
     misspelling::RULE,
+    dependency::RULE,
 ];
 
 /// Something that an MTP should keep to.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use roxmltree::Node;
+use roxmltree::{Node, NodeId};
 
 use super::xml::{Document, child_text, children};
 
@@ -46,6 +46,16 @@ impl<'a> Element<'a> {
     pub fn is(self, classes: &[&str]) -> bool {
         let own = self.class();
         classes.iter().any(|class| class.eq_ignore_ascii_case(own))
+    }
+
+    /// What tells it from every other element of the package.
+    pub fn place(self) -> (Option<&'a str>, NodeId) {
+        (self.document.path, self.node.id())
+    }
+
+    /// The elements around it, from the nearest outward.
+    pub fn ancestors(self) -> impl Iterator<Item = Self> {
+        self.node.ancestors().skip(1).map(move |node| Self { node, ..self })
     }
 
     pub fn children(self) -> impl Iterator<Item = Self> {

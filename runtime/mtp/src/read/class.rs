@@ -13,6 +13,7 @@ pub(crate) const OUTPUT: &[&str] = &["ProcessValueOut"];
 pub(crate) const EQUIPMENT: &[&str] = &["RequiredEquipment", "UsedEquipment", "OccupiedEquipment"];
 pub(crate) const CONTROL: &[&str] = &["ServiceControl"];
 pub(crate) const SERVICE_SET: &[&str] = &["ServiceSet", "ServicesSet", "Service"];
+pub(crate) const DEPENDENCY_SET: &[&str] = &["DependencySet", "ServiceRelationMatrix"];
 pub(crate) const POSITIONS: &[&str] = &["ServicePosition"];
 pub(crate) const QUESTIONS: &[&str] = &["ServiceInteraction"];
 pub(crate) const ENUMERATION: &[&str] = &["EnumDefinition"];

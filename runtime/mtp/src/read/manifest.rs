@@ -13,6 +13,7 @@ pub(crate) struct Documents<'a> {
 
 /// The elements that describe one module.
 pub(crate) struct Manifest<'a> {
+    pub documents: &'a Documents<'a>,
     /// The ModuleTypePackage.
     pub root: Element<'a>,
     /// Every InternalElement of the manifest and of the documents that its sets refer to.
@@ -43,7 +44,7 @@ impl<'a> Documents<'a> {
         }
         let hierarchies = documents.into_iter().flat_map(Element::hierarchies);
         let elements = hierarchies.flat_map(Element::descendants).collect();
-        Ok(Some(Manifest { root, elements, absent }))
+        Ok(Some(Manifest { documents: self, root, elements, absent }))
     }
 
     /// The document that a URI in `from` names. Only the package's own entries are looked at.

@@ -3,10 +3,15 @@
 pub(crate) mod caex;
 pub(crate) mod class;
 pub(crate) mod communication;
+mod dependencies;
+mod equipment;
 mod error;
+mod fields;
 pub(crate) mod item;
 mod manifest;
 mod package;
+mod plcopen;
+mod references;
 pub(crate) mod services;
 mod signals;
 pub(crate) mod texts;
@@ -134,6 +139,7 @@ impl Reader<'_> {
             endpoint: self.communication.endpoints().next().map(|(_, endpoint)| endpoint.to_owned()),
             edition: self.edition(),
             services: self.services()?,
+            dependencies: self.dependencies(&signals)?,
             signals: signals.readable,
             inputs: signals.inputs,
             outputs: signals.outputs,
@@ -156,8 +162,14 @@ impl Reader<'_> {
         let file = self.manifest.root.document.xml.root_element();
         let documents =
             xml::children(file, "AdditionalInformation").flat_map(|i| xml::children(i, "Document"));
+        let documents: Vec<_> = documents.collect();
+        let version = documents
+            .iter()
+            .find(|d| d.attribute("DocumentIdentifier").is_some_and(|name| name.ends_with("2658-4")));
+        let stated_early =
+            version.and_then(|document| document.attribute("Version")).is_some_and(|v| v.starts_with("0."));
         let stated: Vec<_> =
-            documents.filter_map(|document| document.attribute("DocumentIdentifier")).collect();
+            documents.iter().filter_map(|document| document.attribute("DocumentIdentifier")).collect();
         if control_has(Attr::OpMode) || has(&["ServiceStrategy", "Strategy", "StrategyParameter"]) {
             Edition::EarlyDraft
         } else if control_has(Attr::ProcParamApplyExt)
@@ -165,6 +177,8 @@ impl Reader<'_> {
             || stated.iter().any(|name| name.starts_with("ModuleTypePackage:") || name.ends_with(":Manifest"))
         {
             Edition::Standard2022
+        } else if stated_early && controls().next().is_none() {
+            Edition::EarlyDraft
         } else {
             Edition::LaterDraft
         }

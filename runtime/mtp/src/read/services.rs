@@ -82,6 +82,7 @@ impl<'a> Reader<'a> {
                 reports: signals(class::REPORT)?,
                 inputs: signals(class::INPUT)?,
                 outputs: signals(class::OUTPUT)?,
+                equipment: self.equipment(owners),
                 unusable: match (id, ends) {
                     (None, _) => Some(Defect::BadAttribute("id")),
                     (_, None) => Some(Defect::BadAttribute("IsSelfCompleting")),
@@ -169,6 +170,11 @@ pub(crate) fn self_completing(procedure: Element<'_>) -> Option<bool> {
 
 pub(crate) fn is_default(procedure: Element<'_>) -> bool {
     procedure.get("IsDefault").and_then(literal::boolean) == Some(true)
+}
+
+/// The state that an element stands for: `Running` for the class RunningState.
+pub(crate) fn state_name(element: Element<'_>) -> Option<&str> {
+    element.class().strip_suffix("State").map(|name| if name == "Service" { element.name() } else { name })
 }
 
 /// Procedures that a recipe or the module could not tell apart are unusable. The exception is a

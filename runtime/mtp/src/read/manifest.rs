@@ -34,11 +34,12 @@ impl<'a> Documents<'a> {
         let mut absent = Vec::new();
         for set in root.children() {
             let uris = set.interfaces().filter_map(|i| i.get("refURI").or(i.get("AspectRef")));
-            for uri in uris.filter(|uri| file_of(uri).to_lowercase().ends_with(".aml")) {
+            for uri in uris {
                 match self.referred(root.document, uri)? {
                     Some(found) if documents.iter().any(|known| std::ptr::eq(*known, found)) => {}
                     Some(found) => documents.push(found),
-                    None => absent.push((set, uri)),
+                    None if names_a_file(uri) => absent.push((set, uri)),
+                    None => {}
                 }
             }
         }
@@ -128,6 +129,11 @@ fn roots<'a>(document: &'a Document<'a>) -> impl Iterator<Item = Element<'a>> {
     Element::hierarchies(document).flat_map(Element::children).filter(|element| {
         element.is(&["ModuleTypePackage"]) || element.members(&["CommunicationSet"]).next().is_some()
     })
+}
+
+/// A set's reference may also be the ID of a hierarchy in the same document.
+fn names_a_file(uri: &str) -> bool {
+    [".aml", ".xml"].iter().any(|extension| file_of(uri).to_lowercase().ends_with(extension))
 }
 
 fn file_of(uri: &str) -> &str {

@@ -3,7 +3,7 @@
 use polgate_model::State;
 use polgate_mtp::{Alternatives, Loop, Module};
 
-use crate::support::{attributes, element, load, plain, with};
+use crate::support::{attributes, element, load, plain, with, zip};
 
 /// Each dependency in words, or why it is not understood.
 pub fn meanings(module: &Module) -> Vec<String> {
@@ -157,6 +157,11 @@ fn nothing_that_a_dependency_set_holds_or_has_lost_is_passed_over() {
     for uri in ["elsewhere", "Rules.aml", "/etc/rules.aml"] {
         assert_eq!(read(uri, ""), [format!("? it refers to `{uri}`, which is not in the package")]);
     }
+    let (manifest, rules) =
+        (with(&[("Sets", &set("Rules.xml"))]), format!("<CAEXFile>{}</CAEXFile>", hierarchy(&odd)));
+    let package = zip(&[("Manifest.aml", manifest.as_bytes()), ("Rules.xml", rules.as_bytes())]);
+    let found = polgate_mtp::read_bytes("test.mtp", &package).unwrap().dependencies;
+    assert_eq!(found.iter().map(|each| each.entry.as_deref()).collect::<Vec<_>>(), [Some("Rules.xml")]);
 }
 
 #[test]

@@ -12,7 +12,9 @@ use crate::{
 
 /// One part of a dotted name, in double quotes if it needs them.
 pub fn quoted(name: &str) -> Cow<'_, str> {
-    let plain = !name.is_empty() && name.chars().all(|c| c.is_alphanumeric() || c == '_');
+    let plain = !name.is_empty()
+        && !name.starts_with('-')
+        && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
     if plain { Cow::Borrowed(name) } else { Cow::Owned(format!("\"{}\"", name.replace('"', "\"\""))) }
 }
 

@@ -1,1 +1,20 @@
 //! Reads plant and recipe files, with diagnostics that point into them.
+//!
+//! Reading goes on after a mistake, so that one pass finds them all. A reader that returns `None` has
+//! reported why, or stands on something that was reported before.
+
+mod condition;
+mod diagnostic;
+mod literal;
+mod names;
+mod plant;
+mod project;
+mod recipe;
+mod source;
+mod yaml;
+
+pub use diagnostic::{Code, Diagnostic, Diagnostics};
+pub use literal::{DurationError, parse_duration};
+pub use plant::{Binding, Connection, Settings};
+pub use project::Project;
+pub use source::{Source, Sources};

@@ -1,0 +1,10 @@
+//! The language of conditions: `syntax` reads it, `meaning` resolves it against a plant.
+
+mod amount;
+mod meaning;
+mod named;
+mod syntax;
+
+pub(crate) use amount::Amount;
+pub(crate) use meaning::Resolver;
+pub(crate) use named::NamedConditions;

@@ -1,0 +1,34 @@
+//! `settings`: how the runtime treats this plant.
+
+use std::time::Duration;
+
+use crate::Code;
+use crate::diagnostic::Report;
+use crate::yaml::{Fields, Node};
+
+/// How the runtime treats a plant.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Settings {
+    /// How long a module may take over each part of a handshake, if the plant file says.
+    pub command_timeout: Option<Duration>,
+    /// How long a module may be out of reach before the batch holds, if the plant file says.
+    pub link_timeout: Option<Duration>,
+}
+
+impl Settings {
+    pub(super) fn read(node: Option<&Node>, report: &mut Report) -> Self {
+        const KEYS: &[&str] = &["command_timeout", "link_timeout"];
+        let Some(fields) = node.and_then(|node| Fields::of(node, "`settings`", KEYS, report)) else {
+            return Self::default();
+        };
+        let mut timeout = |key| {
+            let node = fields.get(key)?;
+            match node.duration(report)? {
+                Duration::ZERO => report.fail(Code::Value, &node.origin, "a timeout cannot be zero"),
+                timeout => Some(timeout),
+            }
+        };
+        Self { command_timeout: timeout("command_timeout"), link_timeout: timeout("link_timeout") }
+    }
+}

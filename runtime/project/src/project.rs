@@ -1,0 +1,108 @@
+//! A loaded plant, and the recipes that are read against it.
+
+use std::io;
+use std::path::{self, Path};
+use std::sync::Arc;
+
+use polgate_model::{Chart, Condition, Origin, Plant};
+
+use crate::condition::{NamedConditions, Resolver};
+use crate::diagnostic::Report;
+use crate::names::{Names, Scope};
+use crate::plant::{self, Paths};
+use crate::source::Text;
+use crate::yaml::{Document, Node};
+use crate::{Binding, Connection, Diagnostic, Diagnostics, Settings, Source, Sources, recipe};
+
+/// A plant file with everything that it names.
+#[derive(Debug)]
+pub struct Project {
+    /// The plant, with the rules of every author.
+    pub plant: Arc<Plant>,
+    /// By module: its description and endpoint.
+    pub modules: Vec<Binding>,
+    /// Where modules join.
+    pub connections: Vec<Connection>,
+    /// How the runtime treats the plant.
+    pub settings: Settings,
+    /// What is odd in the files without being wrong.
+    pub warnings: Vec<Diagnostic>,
+    /// The plant file's text.
+    pub sources: Sources,
+    pub(crate) root: Node,
+    pub(crate) paths: Paths,
+    pub(crate) names: Names,
+    pub(crate) named: NamedConditions,
+}
+
+impl Project {
+    /// Reads a plant file and the files that it names.
+    pub fn load(path: &Path) -> Result<Self, Diagnostics> {
+        Self::from_source(Source::read(path)?)
+    }
+
+    /// Reads a plant from memory. Paths in it are relative to `name`.
+    pub fn from_text(name: &str, text: &str) -> Result<Self, Diagnostics> {
+        Self::from_source(Source::from_text(name, text))
+    }
+
+    fn from_source(source: Source) -> Result<Self, Diagnostics> {
+        let folder = Path::new(&*source.name).parent().unwrap_or(Path::new("")).to_owned();
+        let mut report = Report::default();
+        let project = plant::read(Arc::new(source), &folder, &mut report);
+        report.conclude(project)
+    }
+
+    /// Reads a recipe file. `given` has values for its parameters, by name, in place of the defaults.
+    pub fn recipe(&self, path: &Path, given: &[(String, String)]) -> Result<Chart, Diagnostics> {
+        self.recipe_from_source(&Arc::new(Source::read(path)?), given)
+    }
+
+    /// Reads a recipe from memory, with its default parameters.
+    pub fn recipe_from_text(&self, name: &str, text: &str) -> Result<Chart, Diagnostics> {
+        self.recipe_from_source(&Arc::new(Source::from_text(name, text)), &[])
+    }
+
+    /// Reads a recipe whose text the caller keeps, to show places in it or to record it.
+    pub fn recipe_from_source(
+        &self,
+        source: &Arc<Source>,
+        given: &[(String, String)],
+    ) -> Result<Chart, Diagnostics> {
+        let mut report = Report::default();
+        let chart = recipe::read(source, given, self.resolver(), &mut report);
+        report.conclude(chart)
+    }
+
+    /// Reads a condition that stands in no file. `name` says where it came from, such as a flag.
+    pub fn condition(&self, name: &str, text: &str) -> Result<Condition, Diagnostics> {
+        let mut report = Report::default();
+        report.sources.insert(Arc::new(Source::from_text(name, text)));
+        let origin = Origin { file: name.into(), line: 1, column: 1, span: 0..text.len() };
+        let verbatim_at = (!text.contains('\n')).then_some(0);
+        let condition =
+            self.resolver().read_text(&Text { value: text.to_owned(), origin, verbatim_at }, &mut report);
+        report.conclude(condition)
+    }
+
+    /// The same plant with these endpoints, by module, as a file that can lie in any folder.
+    pub fn with_endpoints(&self, endpoints: &[String]) -> io::Result<String> {
+        let absolute =
+            |(origin, path): &(Origin, _)| Ok((origin.clone(), path::absolute(path)?.display().to_string()));
+        let paths: std::collections::HashMap<_, _> =
+            self.paths.resolved.iter().map(absolute).collect::<io::Result<_>>()?;
+        let mut document = Document::copy(&self.root, &|text| paths.get(&text.origin).cloned());
+        for (module, endpoint) in self.plant.modules.iter().zip(endpoints) {
+            document.set("modules", &module.name, "endpoint", Some(endpoint));
+        }
+        Ok(document.to_text())
+    }
+
+    fn resolver(&self) -> Resolver<'_> {
+        Resolver {
+            scope: Scope { plant: &self.plant, names: &self.names },
+            named: &self.named,
+            arguments: None,
+        }
+    }
+}

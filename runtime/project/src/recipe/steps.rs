@@ -1,0 +1,86 @@
+//! `steps` and `transitions`.
+
+use std::collections::{HashMap, HashSet};
+
+use polgate_model::{Condition, Step, StepId, Transition};
+
+use super::{Arguments, actions};
+use crate::Code;
+use crate::condition::Resolver;
+use crate::diagnostic::{Report, every};
+use crate::source::Text;
+use crate::yaml::{Fields, Node};
+
+const END: &str = "end";
+
+pub(super) fn read(
+    fields: &Fields<'_>,
+    resolver: Resolver<'_>,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> Option<(Vec<Step>, Vec<Transition>)> {
+    let written = fields.require("steps", report)?;
+    let declared = written.entries("steps by name", report)?;
+    if declared.is_empty() {
+        return report.fail(Code::Shape, &written.origin, "a recipe needs at least one step");
+    }
+    let steps = every(declared.iter().map(|(name, node)| {
+        if name.value == END {
+            return report.fail(
+                Code::Rule,
+                &name.origin,
+                "`end` is where a recipe finishes, and cannot be a step",
+            );
+        }
+        let actions =
+            every(node.items().iter().map(|item| actions::read(item, resolver.scope, arguments, report)));
+        Some(Step { name: name.value.clone(), actions: actions?, origin: name.origin.clone() })
+    }));
+    let names = StepNames {
+        declared,
+        ids: declared.iter().map(|(name, _)| name.value.as_str()).zip(StepId::all(declared.len())).collect(),
+    };
+    let transitions = fields.require("transitions", report)?.items();
+    steps.zip(every(transitions.iter().map(|item| transition(item, &names, resolver, report))))
+}
+
+struct StepNames<'a> {
+    declared: &'a [(Text, Node)],
+    ids: HashMap<&'a str, StepId>,
+}
+
+impl StepNames<'_> {
+    /// The steps that a `from` or a `to` lists, with `None` for `end`.
+    fn list(&self, node: &Node, report: &mut Report) -> Option<Vec<Option<StepId>>> {
+        let mut seen = HashSet::new();
+        every(node.texts("a step", report)?.into_iter().map(|Text { value, origin, .. }| {
+            match self.ids.get(&**value) {
+                _ if !seen.insert(value) => {
+                    report.fail(Code::Repeated, origin, format!("`{value}` is listed twice"))
+                }
+                Some(&step) => Some(Some(step)),
+                None if value.eq_ignore_ascii_case(END) => Some(None),
+                None => {
+                    let known = self.declared.iter().map(|(name, _)| name.value.as_str()).chain([END]);
+                    report.unknown(origin, format!("there is no step `{value}`"), value, known)
+                }
+            }
+        }))
+    }
+}
+
+fn transition(
+    node: &Node,
+    steps: &StepNames<'_>,
+    resolver: Resolver<'_>,
+    report: &mut Report,
+) -> Option<Transition> {
+    let fields = Fields::of(node, "a transition", &["from", "to", "when"], report)?;
+    let [from, to] = ["from", "to"].map(|key| steps.list(fields.require(key, report)?, report));
+    let when = fields.get("when").map_or(Some(Condition::TRUE), |when| resolver.read(when, report));
+    let from: Option<_> = from?.into_iter().collect();
+    let from = from.or_else(|| report.fail(Code::Rule, &node.origin, "no transition leaves `end`"))?;
+    let (to, when) = to.zip(when)?;
+    let origin = fields.get("when").unwrap_or(node).origin.clone();
+    Some(Transition { from, ends: to.contains(&None), to: to.into_iter().flatten().collect(), when, origin })
+}

@@ -2,7 +2,9 @@
 
 use std::ops::Not;
 
-use crate::{Marking, UnitId, Value, Values};
+use rustc_hash::FxHashMap;
+
+use crate::{Marking, Net, UnitId, Values};
 
 /// A Boolean formula over "this unit has one of these values". Negate it with `!`.
 ///
@@ -103,24 +105,32 @@ impl Formula {
         }
     }
 
-    /// The values that `unit`, which has `size` of them, may have where the formula holds. It can
-    /// name too many, never too few.
-    pub fn allows(&self, unit: UnitId, size: Value) -> Values {
-        self.bound(unit, size).unwrap_or_else(|| (0..size).collect())
-    }
-
-    fn bound(&self, unit: UnitId, size: Value) -> Option<Values> {
+    /// For the units that the formula confines, the values that they may have where it holds. It can
+    /// name too many values, never too few.
+    pub(crate) fn bounds(&self, net: &Net) -> FxHashMap<UnitId, Values> {
+        let mut bounds = FxHashMap::default();
         match self {
-            Self::In(tested, values) => (*tested == unit).then(|| values.clone()),
-            Self::NotIn(tested, values) => (*tested == unit).then(|| values.complement(size)),
+            Self::In(unit, values) => bounds.extend([(*unit, values.clone())]),
+            Self::NotIn(unit, values) => bounds.extend([(*unit, values.complement(net[*unit].size()))]),
             Self::All(parts) => {
-                parts.iter().filter_map(|part| part.bound(unit, size)).reduce(|a, b| a.intersection(&b))
+                for (unit, values) in parts.iter().flat_map(|part| part.bounds(net)) {
+                    bounds.entry(unit).and_modify(|old| *old = values.intersection(old)).or_insert(values);
+                }
             }
             Self::Any(parts) => {
-                let bounds: Option<Vec<_>> = parts.iter().map(|part| part.bound(unit, size)).collect();
-                Some(bounds?.iter().flat_map(Values::iter).collect())
+                let mut each = parts.iter().map(|part| part.bounds(net));
+                bounds = each.next().unwrap_or_default();
+                for other in each {
+                    bounds.retain(|unit, values| {
+                        other
+                            .get(unit)
+                            .map(|more| *values = values.iter().chain(more.iter()).collect())
+                            .is_some()
+                    });
+                }
             }
         }
+        bounds
     }
 }
 

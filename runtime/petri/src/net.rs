@@ -2,6 +2,8 @@
 
 use std::ops::{Index, IndexMut};
 
+use smallvec::SmallVec;
+
 use crate::{Formula, Markings, Value, Values};
 
 /// A unit's position in [`Net::units`].
@@ -57,6 +59,9 @@ pub struct Effect {
     pub when: Formula,
 }
 
+/// Units with their new values.
+pub(crate) type Changes = SmallVec<[(UnitId, Value); 4]>;
+
 /// A guard and what firing changes.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Transition {
@@ -98,6 +103,16 @@ impl Transition {
             }
             next
         })
+    }
+
+    /// The units that firing it in `marking` gives another value, each once.
+    pub(crate) fn changes(&self, marking: &Marking) -> Changes {
+        let applying = self.effects.iter().rev().filter(|effect| effect.when.holds(marking));
+        let mut changes: Changes = applying.map(|effect| (effect.unit, effect.value)).collect();
+        changes.sort_by_key(|change| change.0);
+        changes.dedup_by_key(|change| change.0);
+        changes.retain(|&mut (unit, value)| marking[unit] != value);
+        changes
     }
 
     /// The units that it reads or writes, ascending.
@@ -176,6 +191,14 @@ impl Net {
     /// The transitions that are enabled in `marking`.
     pub fn enabled<'a>(&'a self, marking: &'a Marking) -> impl Iterator<Item = TransitionId> + 'a {
         (0..self.transitions.len()).map(TransitionId).filter(|&id| self[id].guard.holds(marking))
+    }
+
+    /// Each transition that is enabled in `marking`, with the marking after it.
+    pub fn successors<'a>(
+        &'a self,
+        marking: &'a Marking,
+    ) -> impl Iterator<Item = (TransitionId, Marking)> + 'a {
+        (0..self.transitions.len()).map(TransitionId).filter_map(|id| Some((id, self.fire(id, marking)?)))
     }
 
     /// The marking after firing `transition`, or `None` if it is not enabled in `marking`.

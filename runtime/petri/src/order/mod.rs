@@ -1,0 +1,143 @@
+//! Orders a net's units so that those which change together lie close, which decides the diagrams' size.
+//!
+//! The units are the vertices of a hypergraph with a tie for each transition. It is arranged on a line
+//! by clustering, and by sifting the clusters while they are taken apart again.
+
+mod cluster;
+mod graph;
+mod sift;
+
+use rand::SeedableRng;
+use rand::rngs::Xoshiro256PlusPlus;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use self::graph::{Graph, Tie, WIDE};
+use crate::{Formula, Net, UnitId};
+
+/// The orders worth trying for one net.
+pub(crate) struct Orders {
+    /// The unit of each vertex. They are sorted by name, so that their positions in the net do not count.
+    units: Vec<UnitId>,
+    /// The vertices that each transition touches, and how many transitions touch just those.
+    supports: Vec<(Vec<usize>, f64)>,
+    /// Vertices tied to far more others than is usual, with those others.
+    hubs: Vec<(usize, Vec<usize>)>,
+}
+
+impl Orders {
+    pub(crate) const COUNT: usize = 6;
+
+    pub(crate) fn new(net: &Net) -> Self {
+        let mut units: Vec<UnitId> = (0..net.units.len()).map(UnitId).collect();
+        units.sort_by_key(|&unit| (net[unit].name.len(), &net[unit].name));
+        let mut vertex_of = vec![0; units.len()];
+        for (vertex, unit) in units.iter().enumerate() {
+            vertex_of[unit.0] = vertex;
+        }
+        let mut counts: FxHashMap<Vec<usize>, f64> = FxHashMap::default();
+        let mut tie = |units: Vec<UnitId>| {
+            let mut pins: Vec<usize> = units.into_iter().map(|unit| vertex_of[unit.0]).collect();
+            pins.sort_unstable();
+            pins.dedup();
+            if pins.len() > 1 {
+                *counts.entry(pins).or_default() += 1.0;
+            }
+        };
+        for transition in &net.transitions {
+            let support = transition.support();
+            if support.len() > WIDE {
+                // A wide tie says little, but its own diagram is small only if each of its parts is compact.
+                transition.guard.conjuncts().iter().for_each(|part| tie(tested(part, None)));
+                if let Formula::Any(parts) = &transition.guard {
+                    parts.iter().for_each(|part| tie(tested(part, None)));
+                }
+                transition.effects.iter().for_each(|effect| tie(tested(&effect.when, Some(effect.unit))));
+            }
+            tie(support);
+        }
+        let mut supports: Vec<_> = counts.into_iter().collect();
+        supports.sort_unstable_by(|a, b| a.0.cmp(&b.0));
+        let hubs = find_hubs(units.len(), &supports);
+        Self { units, supports, hubs }
+    }
+
+    /// The units from the bottom level up. Order 0 is the most promising.
+    pub(crate) fn nth(&self, n: usize) -> Vec<UnitId> {
+        let mut random = Xoshiro256PlusPlus::seed_from_u64(n as u64 / 2);
+        let graph = self.graph();
+        let attempts = (2000 / self.units.len().max(1)).clamp(1, 12);
+        let lines = (0..attempts).map(|_| cluster::arrange(&graph, &mut random));
+        let mut line = lines.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).unwrap_or_default();
+        let upright = self.sink_hubs(&line);
+        line.reverse();
+        let mut both = [upright, self.sink_hubs(&line)];
+        both.sort_by(|a, b| self.height(a).total_cmp(&self.height(b)));
+        both[n % 2].iter().map(|&vertex| self.units[vertex]).collect()
+    }
+
+    /// A hub's many ties become one, since a diagram carries its value past any cut just once.
+    fn graph(&self) -> Graph {
+        let hubs: FxHashSet<usize> = self.hubs.iter().map(|hub| hub.0).collect();
+        let power = 0.5;
+        let plain = self.supports.iter().map(|(pins, count)| Tie {
+            pins: pins.iter().copied().filter(|pin| !hubs.contains(pin)).collect(),
+            weight: count.powf(power),
+        });
+        let around =
+            |(hub, others): &(usize, Vec<usize>)| Tie { pins: [&[*hub], &others[..]].concat(), weight: 1.0 };
+        Graph::new(vec![1.0; self.units.len()], plain.chain(self.hubs.iter().map(around)))
+    }
+
+    /// Moves each hub below all that it is tied to. There the transitions that test it end alike, and
+    /// share the work of passing the levels between.
+    fn sink_hubs(&self, line: &[usize]) -> Vec<usize> {
+        let mut keys: Vec<_> = positions(line).into_iter().map(|at| (at, usize::MAX)).collect();
+        let at = positions(line);
+        for (hub, others) in &self.hubs {
+            let lowest = others.iter().map(|&other| at[other]).fold(at[*hub], usize::min);
+            keys[*hub] = (lowest, line.len() - others.len());
+        }
+        let mut sunk = line.to_vec();
+        sunk.sort_by_key(|&vertex| keys[vertex]);
+        sunk
+    }
+
+    /// The sum of the transitions' highest levels. Saturation does best when they are low.
+    fn height(&self, line: &[usize]) -> f64 {
+        let at = positions(line);
+        let top = |pins: &[usize]| pins.iter().map(|&pin| at[pin]).max().unwrap_or(0) as f64;
+        self.supports.iter().map(|(pins, count)| top(pins) * count).sum()
+    }
+}
+
+fn tested(formula: &Formula, also: Option<UnitId>) -> Vec<UnitId> {
+    let mut units = Vec::from_iter(also);
+    formula.for_each_test(&mut |unit, _| units.push(unit));
+    units
+}
+
+/// Where each vertex stands in `line`.
+fn positions(line: &[usize]) -> Vec<usize> {
+    let mut positions = vec![0; line.len()];
+    for (at, &vertex) in line.iter().enumerate() {
+        positions[vertex] = at;
+    }
+    positions
+}
+
+fn find_hubs(vertices: usize, supports: &[(Vec<usize>, f64)]) -> Vec<(usize, Vec<usize>)> {
+    let mut neighbours = vec![Vec::new(); vertices];
+    for (pins, _) in supports.iter().filter(|(pins, _)| pins.len() <= WIDE) {
+        for &pin in pins {
+            neighbours[pin].extend(pins.iter().filter(|&&other| other != pin));
+        }
+    }
+    for others in &mut neighbours {
+        others.sort_unstable();
+        others.dedup();
+    }
+    let mut degrees: Vec<usize> = neighbours.iter().map(Vec::len).filter(|&degree| degree > 0).collect();
+    degrees.sort_unstable();
+    let usual = degrees.get(degrees.len() / 2).copied().unwrap_or(0);
+    neighbours.into_iter().enumerate().filter(|(_, others)| others.len() > (4 * usual).max(WIDE)).collect()
+}

@@ -121,6 +121,7 @@ impl ModuleBuilder {
             assemblies: layout.assemblies,
             warnings: Vec::new(),
         }
+        .with_inputs_as_signals()
     }
 }
 

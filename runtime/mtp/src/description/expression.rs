@@ -12,7 +12,7 @@ pub enum Expression {
     Boolean(bool),
     /// A finite number.
     Number(f64),
-    /// The value of the signal, or failing that the input, of this name.
+    /// The value of the signal of this name.
     Signal(String),
     /// The opposite.
     Not(Box<Expression>),
@@ -77,6 +77,26 @@ impl Expression {
     /// Its opposite.
     pub fn negated(self) -> Self {
         Self::Not(Box::new(self))
+    }
+
+    /// The names of the signals that it reads, with repeats.
+    pub(crate) fn signals(&self) -> Vec<&str> {
+        match self {
+            Self::Signal(name) => vec![name],
+            _ => self.inputs().into_iter().flat_map(|(_, input)| input.signals()).collect(),
+        }
+    }
+
+    /// Its operands, each with the name of its pin on the block.
+    pub(crate) fn inputs(&self) -> Vec<(&'static str, &Self)> {
+        match self {
+            Self::Boolean(_) | Self::Number(_) | Self::Signal(_) => Vec::new(),
+            Self::Not(inner) | Self::Abs(inner) => vec![("IN", inner)],
+            Self::Binary(left, _, right) => vec![("IN1", left), ("IN2", right)],
+            Self::Select { condition, if_false, if_true } => {
+                vec![("G", condition), ("IN0", if_false), ("IN1", if_true)]
+            }
+        }
     }
 
     /// Writes it as an operand: in parentheses, unless it plainly binds tighter than `within`.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{DataAssembly, Dependency, Node, Service, Signal};
+use super::{DataAssembly, Dependency, Node, Service, Signal, Source};
 
 /// Everything that an MTP says about a module.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -26,7 +26,8 @@ pub struct Module {
     pub edition: Edition,
     /// Its services, in the file's order.
     pub services: Vec<Service>,
-    /// All that a condition can read: sensors, actuators' feedback, report values and outputs. Names are unique.
+    /// All that a condition can read: sensors, actuators' feedback, report values, outputs, and last the
+    /// inputs that its own dependencies read. Names are unique.
     pub signals: Vec<Signal>,
     /// The process values that the orchestration may write. Names are unique.
     pub inputs: Vec<Signal>,
@@ -54,6 +55,25 @@ impl Module {
     /// The incoming process value with exactly this name.
     pub fn input(&self, name: &str) -> Option<&Signal> {
         self.inputs.iter().find(|input| input.name == name)
+    }
+
+    /// Makes signals of the inputs that its dependencies read, since whoever checks those has to read them too.
+    pub(crate) fn with_inputs_as_signals(mut self) -> Self {
+        let sources =
+            self.dependencies.iter().filter_map(|dependency| Some(&dependency.meaning.as_ref().ok()?.source));
+        let mut read: HashSet<&str> = HashSet::new();
+        for source in sources {
+            match source {
+                Source::Input(name) => read.extend([name.as_str()]),
+                Source::When { signals: Some(condition), .. } => read.extend(condition.signals()),
+                _ => {}
+            }
+        }
+        for signal in &self.signals {
+            read.remove(signal.name.as_str());
+        }
+        self.signals.extend(self.inputs.iter().filter(|input| read.contains(input.name.as_str())).cloned());
+        self
     }
 
     /// Every node once, with the first assembly and attribute name that use it.

@@ -11,8 +11,8 @@ use super::references::{self, References};
 use super::signals::Signals;
 use super::{Reader, class};
 use crate::{
-    Alternatives, Dependency, DependencyKind, Expression, NotUnderstood, Part, Relation, Source, Target,
-    literal,
+    Alternatives, Dependency, DependencyKind, Expression, NotUnderstood, Part, Relation, Signal, Source,
+    Target, literal,
 };
 
 type Outcome<T> = Result<T, NotUnderstood>;
@@ -168,7 +168,21 @@ impl<'a> Resolver<'_, 'a> {
         let by_service =
             kind == DependencyKind::Enable && !fields.get(Side::Source, Field::Service).is_empty();
         let alternatives = if by_service { Alternatives::SameService } else { Alternatives::Any };
-        sound(Relation { kind, source, target, alternatives })
+        let relation = sound(Relation { kind, source, target, alternatives })?;
+        self.repeated_name(&relation)
+            .map_or(Ok(relation.clone()), |name| Err(NotUnderstood::Ambiguous(name.into())))
+    }
+
+    /// A relation goes by names, so none of its process values may share one with another.
+    fn repeated_name<'n>(&self, relation: &'n Relation) -> Option<&'n str> {
+        let read = match &relation.source {
+            Source::Input(name) => vec![name.as_str()],
+            Source::When { signals: Some(condition), .. } => condition.signals(),
+            _ => Vec::new(),
+        };
+        let among = |values: &[Signal], name| values.iter().any(|value| value.name == name);
+        read.into_iter()
+            .find(|&name| among(&self.signals.inputs, name) && among(&self.signals.readable, name))
     }
 
     /// One side's services or procedures, each with its state or command. Signal sources are passed over.
@@ -205,7 +219,7 @@ impl<'a> Resolver<'_, 'a> {
             let code =
                 code.or(referent.word).ok_or_else(|| NotUnderstood::Missing(format!("{side:?}Code")))?;
             let value = decode(code).ok_or_else(|| NotUnderstood::Code { code: code.to_owned(), wanted })?;
-            let part = referent.part();
+            let part = self.references.part(&referent)?;
             // The reader as a whole fails on this; here it only has to end the copying.
             self.reader
                 .expansion

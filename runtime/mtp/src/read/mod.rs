@@ -150,7 +150,8 @@ impl Reader<'_> {
                 .map(|declared| declared.assembly.clone())
                 .collect(),
             warnings: Vec::new(),
-        })
+        }
+        .with_inputs_as_signals())
     }
 
     /// Files do not state their edition reliably, so it is told from what they contain: first the

@@ -19,27 +19,23 @@ pub(crate) struct Referent<'a> {
 }
 
 impl Referent<'_> {
-    pub fn part(&self) -> Part {
-        Part {
-            service: self.service.name().to_owned(),
-            procedure: self.procedure.map(|p| p.name().to_owned()),
-        }
-    }
-
     pub fn is_procedure_of(&self, service: Element<'_>) -> bool {
         self.procedure.is_some() && self.service.node == service.node
     }
 }
 
 /// Finds services, procedures, states and transitions by ID, by RefID, or as `Service.Running`.
+#[derive(Default)]
 pub(crate) struct References<'a> {
     by_id: HashMap<Cow<'a, str>, Vec<Referent<'a>>>,
     by_name: HashMap<&'a str, Vec<Referent<'a>>>,
+    /// How many procedures have each pair of names.
+    procedure_names: HashMap<(&'a str, &'a str), usize>,
 }
 
 impl<'a> References<'a> {
     pub fn new(services: impl Iterator<Item = Element<'a>>) -> Self {
-        let mut references = Self { by_id: HashMap::new(), by_name: HashMap::new() };
+        let mut references = Self::default();
         for service in services {
             let whole = Referent { service, procedure: None, word: None };
             references.by_name.entry(service.name()).or_default().push(whole);
@@ -48,6 +44,7 @@ impl<'a> References<'a> {
                 let owner = Referent { procedure: child.is(class::PROCEDURE).then_some(child), ..whole };
                 if owner.procedure.is_some() {
                     references.add(child, owner);
+                    *references.procedure_names.entry((service.name(), child.name())).or_default() += 1;
                 }
                 for element in std::iter::once(child).chain(child.descendants()) {
                     let transition = element.is(&["ServiceTransition"]).then(|| element.name());
@@ -65,6 +62,18 @@ impl<'a> References<'a> {
         for id in ref_id.filter(|ref_id| Some(ref_id) != id.as_ref()).into_iter().chain(id) {
             self.by_id.entry(id).or_default().push(referent);
         }
+    }
+
+    /// A referent by its names, unless they fit another service or procedure too.
+    pub fn part(&self, referent: &Referent<'a>) -> Result<Part, NotUnderstood> {
+        let (service, procedure) = (referent.service.name(), referent.procedure.map(Element::name));
+        let part = Part { service: service.to_owned(), procedure: procedure.map(str::to_owned) };
+        if self.by_name[service].len() > 1
+            || procedure.is_some_and(|name| self.procedure_names[&(service, name)] > 1)
+        {
+            return Err(NotUnderstood::Ambiguous(part.to_string()));
+        }
+        Ok(part)
     }
 
     /// The one thing that a reference leads to, among those that fit.

@@ -132,7 +132,7 @@ impl Writer<'_> {
     /// The RefID of one of a condition's signals, after checking that the module has them all.
     fn first_signal(&self, condition: &Expression) -> Result<String, WriteError> {
         let find = |name| ref_id_of(self.module.signal(name).or(self.module.input(name)), name);
-        let ids = plcopen::signals(condition).into_iter().map(find).collect::<Result<Vec<_>, _>>()?;
+        let ids = condition.signals().into_iter().map(find).collect::<Result<Vec<_>, _>>()?;
         Ok(ids.into_iter().find(|id| !id.is_empty()).unwrap_or_else(|| "none".into()))
     }
 }

@@ -33,30 +33,11 @@ pub(super) fn pou(name: &str, condition: &Expression) -> Tag {
     Tag::new("pou").with("name", name).with("pouType", "function").child(interface).child(body)
 }
 
-/// The names of the signals that a condition reads.
-pub(super) fn signals(expression: &Expression) -> Vec<&str> {
-    match expression {
-        Expression::Signal(name) => vec![name],
-        _ => inputs(expression).into_iter().flat_map(|(_, input)| signals(input)).collect(),
-    }
-}
-
-fn inputs(expression: &Expression) -> Vec<(&'static str, &Expression)> {
-    match expression {
-        Expression::Boolean(_) | Expression::Number(_) | Expression::Signal(_) => Vec::new(),
-        Expression::Not(inner) | Expression::Abs(inner) => vec![("IN", inner)],
-        Expression::Binary(left, _, right) => vec![("IN1", left), ("IN2", right)],
-        Expression::Select { condition, if_false, if_true } => {
-            vec![("G", condition), ("IN0", if_false), ("IN1", if_true)]
-        }
-    }
-}
-
 /// Adds the elements that compute an expression, and gives a connection to the last of them.
 fn draw(expression: &Expression, elements: &mut Vec<Tag>) -> Tag {
     let pin = |name| Tag::new("variable").with("formalParameter", name);
     let pins: Vec<_> =
-        inputs(expression).into_iter().map(|(name, input)| pin(name).child(draw(input, elements))).collect();
+        expression.inputs().into_iter().map(|(name, input)| pin(name).child(draw(input, elements))).collect();
     let id = elements.len() + 1;
     let variable = |text| {
         placed("inVariable", id).child(Tag::new("connectionPointOut")).child(Tag::text("expression", text))

@@ -143,6 +143,13 @@ fn what_is_not_understood_is_kept_with_its_cause() {
 }
 
 #[test]
+fn a_dependency_on_one_of_two_with_the_same_name_is_not_understood() {
+    let rule = plain("Rule", "Enable", "SourceRefID=slow SourceCode=64 TargetRefID=mix TargetCode=4");
+    let text = with(&[("Services", &rule)]).replace("Name='Slow'", "Name='Fast'");
+    assert_eq!(meanings(&load(&text)), ["? `Fill.Fast` fits several parts of this module"]);
+}
+
+#[test]
 fn nothing_that_a_dependency_set_holds_or_has_lost_is_passed_over() {
     let set = |uri: &str| {
         let link = format!("<ExternalInterface>{}</ExternalInterface>", attributes(&format!("refURI={uri}")));

@@ -4,7 +4,7 @@ use polgate_model::{
     Author, Claim, Command, Input, Limit, Module, ModuleId, Origin, Parameter, PlantParts, Procedure,
     ProcedureId, Scale, Service, Signal, Unit, ValueKind,
 };
-use polgate_mtp::{self as mtp, Attr, Kind, Loop};
+use polgate_mtp::{self as mtp, Attr, Kind};
 
 use super::Binding;
 use crate::names::{Lookup, Members, ModuleNames, Names};
@@ -95,7 +95,7 @@ impl Assembly<'_> {
         Service {
             default_procedure: ProcedureId::at(default.unwrap_or(0)),
             configuration,
-            lacks: described.lacks.iter().flat_map(|&part| commands_of(part)).copied().collect(),
+            lacks: described.lacks.iter().flat_map(|part| part.commands()).copied().collect(),
             module_only: self
                 .binding
                 .description
@@ -133,15 +133,6 @@ impl Assembly<'_> {
             None => (Author::PlantFile, self.declared_at.clone()),
         };
         vec![Limit { min, max, claim: Claim { author, origin, reason: None } }]
-    }
-}
-
-fn commands_of(part: Loop) -> &'static [Command] {
-    match part {
-        Loop::Pause => &[Command::Pause, Command::Resume],
-        Loop::Hold => &[Command::Hold, Command::Unhold],
-        Loop::Stop => &[Command::Stop],
-        Loop::Restart => &[Command::Restart],
     }
 }
 

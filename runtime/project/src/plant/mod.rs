@@ -2,6 +2,7 @@
 
 mod assemble;
 mod connections;
+mod declared;
 mod equipment;
 mod inline;
 mod modules;
@@ -36,6 +37,7 @@ const KEYS: &[&str] = &[
     "uses",
     "connections",
     "routes",
+    "wires",
     "plugins",
     "settings",
 ];
@@ -73,8 +75,13 @@ pub(crate) fn read(source: Arc<Source>, folder: &Path, report: &mut Report) -> O
     let mut dependencies = rules::dependencies(fields.items("dependencies"), resolver, report);
     let mut nevers = rules::nevers(fields.items("never"), resolver, report);
     let connections = connections::read(fields.items("connections"), scope, &mut dependencies, report);
-    let holdings = equipment::read(fields.entries("uses", report), scope, report);
-    let routes = routes::read(fields.items("routes"), scope, report);
+    let mut holdings = equipment::read(fields.entries("uses", report), scope, report);
+    let mut routes = routes::read(fields.items("routes"), scope, report);
+    let declared =
+        declared::read(modules.as_deref().unwrap_or_default(), fields.items("wires"), scope, report);
+    dependencies.extend(declared.dependencies);
+    holdings.extend(declared.holdings);
+    routes.extend(declared.routes);
     let settings = Settings::read(fields.get("settings"), report);
     if let Some(plugin) = fields.items("plugins").first() {
         report.error(Code::Rule, &plugin.origin, "this polgate cannot load plugins");

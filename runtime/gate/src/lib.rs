@@ -1,1 +1,18 @@
 //! Proves a recipe on the net of its plant, or explains why it is refused.
+
+mod assumptions;
+mod explain;
+mod finding;
+mod invalid;
+mod options;
+mod search;
+mod verdict;
+mod verify;
+mod warnings;
+
+pub use finding::{
+    Assumption, AssumptionKind, Finding, FindingKind, Label, Path, Played, Warning, WarningKind,
+};
+pub use options::{Engine, Listener, Options, Status};
+pub use verdict::{Decision, Interruption, Verdict, Verified};
+pub use verify::verify;

@@ -1,0 +1,3 @@
+//! Plant and recipe files as users write them.
+
+mod declared;

@@ -25,12 +25,32 @@ impl Forest {
             first_steps[self.relations.level(rel)].extend(self.relations.steps(rel).iter().filter(acts));
         }
         for (level, steps) in first_steps.into_iter().enumerate() {
+            let steps = self.bundle(level, steps)?;
             let reversed = steps.iter().map(|step| Step { from: step.to, to: step.from, next: step.next });
             self.levels[level].back = Agenda::new(reversed.collect());
             self.levels[level].ahead = Agenda::new(steps);
         }
         self.guards = guards;
         Ok(())
+    }
+
+    /// Unites the steps between the same two values, so that one descent fires them all. That can save a
+    /// factor of hundreds, but unions can also grow exponentially, so a bundle is closed once it swells.
+    fn bundle(&mut self, level: usize, mut steps: Vec<Step>) -> Outcome<Vec<Step>> {
+        let swollen = 256 + 4 * level;
+        steps.sort_unstable_by_key(|step| (step.from, step.to, self.relations.level(step.next), step.next));
+        steps.dedup();
+        let mut bundles: Vec<Step> = Vec::new();
+        let mut open = false;
+        for step in steps {
+            let before = self.relations.len();
+            match bundles.last_mut().filter(|last| open && (last.from, last.to) == (step.from, step.to)) {
+                Some(last) => last.next = self.or(last.next, step.next)?,
+                None => bundles.push(step),
+            }
+            open = self.relations.len() - before < swollen;
+        }
+        Ok(bundles)
     }
 
     /// The guard of each transition.

@@ -56,6 +56,10 @@ impl<Tag: Copy + Eq + Hash, Item: Copy + Eq + Hash> Interner<Tag, Item> {
         self.items[at]
     }
 
+    pub(super) fn len(&self) -> usize {
+        self.tags.len()
+    }
+
     pub(super) fn items(&self) -> usize {
         self.items.len()
     }

@@ -73,6 +73,11 @@ impl Relations {
         steps.binary_search_by_key(&value, |step| step.from).map_or(Rel::NEVER, |at| steps[at].next)
     }
 
+    /// How many nodes there are.
+    pub(super) fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     pub(super) fn bytes(&self) -> usize {
         self.nodes.bytes() + map_bytes(&self.results)
     }
@@ -178,7 +183,7 @@ impl Forest {
     }
 
     /// The steps in ascending order, with one for each pair of values.
-    pub(super) fn merge(&mut self, mut steps: Vec<Step>) -> Outcome<Vec<Step>> {
+    fn merge(&mut self, mut steps: Vec<Step>) -> Outcome<Vec<Step>> {
         steps.retain(|step| step.next != Rel::NEVER);
         steps.sort_unstable();
         let mut kept = 0;

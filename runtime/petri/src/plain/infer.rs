@@ -1,7 +1,8 @@
 //! Finds units in a net that names none.
 //!
 //! A set of places is a unit if it begins with at most one token and no transition gives it more tokens
-//! than it takes. One diagram level for such a set is many times faster than one for each place.
+//! than it takes. So is any part of such a set, which lets the processes that a fork starts all count on the
+//! places before it. One diagram level for a unit is many times faster than one for each place.
 
 use std::collections::BTreeSet;
 
@@ -23,8 +24,10 @@ struct Search<'n> {
     net: &'n PlainNet,
     /// For each place, the transitions that give it a token (1) or take one (-1).
     flows: Vec<Vec<(usize, i32)>>,
+    /// The places of the units found so far.
     taken: Vec<bool>,
     members: Vec<usize>,
+    is_member: Vec<bool>,
     tokens: i32,
     /// What each transition adds to the members' tokens.
     balance: Vec<i32>,
@@ -40,7 +43,16 @@ impl<'n> Search<'n> {
             transition.places(ArcKind::Output).for_each(|place| flows[place].push((at, 1)));
         }
         let (taken, balance) = (vec![false; net.places.len()], vec![0; net.transitions.len()]);
-        Self { net, flows, taken, members: Vec::new(), tokens: 0, balance, sources: BTreeSet::new() }
+        Self {
+            net,
+            flows,
+            is_member: taken.clone(),
+            taken,
+            members: Vec::new(),
+            tokens: 0,
+            balance,
+            sources: BTreeSet::new(),
+        }
     }
 
     fn unit_around(&mut self, seed: usize) -> Option<PlainUnit> {
@@ -53,14 +65,15 @@ impl<'n> Search<'n> {
             next += 1;
             for (transition, _) in self.flows[member].clone() {
                 for output in net.transitions[transition].places(ArcKind::Output) {
-                    if self.balance[transition] < 0 && !self.taken[output] {
+                    if self.balance[transition] < 0 && !self.taken[output] && !self.is_member[output] {
                         self.admit(output);
                     }
                 }
             }
         }
-        let mut places = std::mem::take(&mut self.members);
-        places.iter().for_each(|&place| self.count(place, -1));
+        let mut places = self.members.clone();
+        self.shrink_to(0);
+        places.retain(|&place| !std::mem::replace(&mut self.taken[place], true));
         places.sort_unstable();
         Some(PlainUnit { name: net.places[seed].name.clone(), places })
     }
@@ -78,7 +91,7 @@ impl<'n> Search<'n> {
                 continue;
             };
             self.members.push(choice);
-            self.taken[choice] = true;
+            self.is_member[choice] = true;
             self.count(choice, 1);
             let inputs = match self.sources.first() {
                 _ if self.tokens > 1 => Vec::new(),
@@ -94,14 +107,14 @@ impl<'n> Search<'n> {
     /// The most promising last.
     fn free_inputs(&self, transition: usize) -> Vec<usize> {
         let inputs = self.net.transitions[transition].places(ArcKind::Input);
-        let mut free: Vec<_> = inputs.filter(|&place| !self.taken[place]).collect();
-        free.sort_by_key(|&place| std::cmp::Reverse(self.flows[place].len()));
+        let mut free: Vec<_> = inputs.filter(|&place| !self.is_member[place]).collect();
+        free.sort_by_key(|&place| std::cmp::Reverse((self.taken[place], self.flows[place].len())));
         free
     }
 
     fn shrink_to(&mut self, length: usize) {
         for place in self.members.split_off(length) {
-            self.taken[place] = false;
+            self.is_member[place] = false;
             self.count(place, -1);
         }
     }

@@ -1,27 +1,15 @@
-//! The Model Checking Contest's results for the nets that take a moment.
+//! The Model Checking Contest's results for its nets.
 
 use polgate_petri::{Budget, PlainNet};
 
-/// The benchmark runs these too.
-const SLOW: [&str; 8] = [
-    "ASLink",
-    "AutoFlight",
-    "FlexibleBarrier",
-    "ProductionCell",
-    "ShieldRVt",
-    "SmartHome",
-    "Vasy2003",
-    "MultiwaySync",
-];
-
 #[test]
-fn the_quick_nets_get_the_contest_s_answers() {
+fn the_contest_s_nets_get_its_answers() {
     let Some(shared) = polgate_testkit::shared() else { return };
     let folder = shared.join("corpus/pnml");
     let oracle = std::fs::read_to_string(folder.join("ORACLE.tsv")).unwrap();
     let rows: Vec<Vec<_>> = oracle.lines().skip(1).map(|line| line.split('\t').collect()).collect();
-    assert!(rows.len() > 2 * SLOW.len());
-    for row in rows.iter().filter(|row| !SLOW.iter().any(|slow| row[0].starts_with(slow))) {
+    assert!(!rows.is_empty());
+    for row in rows {
         let mut net = PlainNet::from_pnml(&std::fs::read(folder.join(row[0])).unwrap()).unwrap();
         let (_, analysis) = net.analyze(&Budget::default()).unwrap();
         if row[1].len() < 6 {

@@ -1,7 +1,7 @@
 //! Draws a graph in rows, by each figure's distance from the beginning.
 //!
-//! Nets are full of cycles and of long test arcs. Layered layouts route every arc round the figures, which
-//! takes minutes at a few hundred transitions; this one lets arcs pass behind them and takes milliseconds.
+//! Nets are full of cycles and of long test arcs, and routing each round the figures does not scale to a
+//! whole plant. So arcs pass behind them. For a finer layout, give the DOT form to Graphviz.
 
 use std::collections::VecDeque;
 
@@ -17,7 +17,7 @@ const LINE: f64 = 15.0;
 const GAP: f64 = 24.0;
 const ROW_GAP: f64 = 70.0;
 const MARGIN: f64 = 120.0;
-const STYLE: &str = "<style>text{font:12px monospace;text-anchor:middle;dominant-baseline:central}\
+const STYLE: &str = "<style>text{font:12px monospace;text-anchor:middle}\
 rect{fill:#fff;stroke:#222}.Transition{fill:#eee}.initial{fill:#add8e6;stroke-width:2}.arc{fill:none;stroke:#555}\
 .Input,.Output{marker-end:url(#head)}.Test{stroke:#27c;stroke-dasharray:5 4}.Inhibitor{stroke:#c33;marker-end:url(#ring)}\
 .label{stroke:#fff;stroke-width:3;paint-order:stroke}</style>\n\
@@ -142,7 +142,7 @@ fn draw_figure(figure: &Figure, Frame { x, y, width, height }: Frame) -> String 
     let frame = format!(
         r#"<rect{class} x="{left:.0}" y="{top:.0}" width="{width:.0}" height="{height:.0}" rx="{radius:.0}"/>"#
     );
-    let first = y - (figure.lines.len() as f64 - 1.0) * LINE / 2.0;
+    let first = y + LINE / 4.0 - (figure.lines.len() as f64 - 1.0) * LINE / 2.0;
     let text = |(at, line): (usize, &String)| {
         format!(r#"<text x="{x:.0}" y="{:.0}">{}</text>"#, first + at as f64 * LINE, xml_text(line))
     };

@@ -14,6 +14,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use self::graph::{Graph, Tie, WIDE};
 use crate::{Formula, Net, UnitId};
 
+/// A way to make a pair of orders.
+struct Style {
+    /// A tie weighs the number of its transitions to this power.
+    weighting: f64,
+    /// A factor on the number of attempts. Later styles are needed only by hard nets, which repay more.
+    effort: usize,
+    /// Below its neighbours, the transitions that test a hub end alike and share the way down to it.
+    /// Above them suits a hub that steers them all, such as one long sequence.
+    sinks_hubs: bool,
+}
+
+const STYLES: [Style; 3] = [
+    Style { weighting: 0.5, effort: 1, sinks_hubs: true },
+    Style { weighting: 1.0, effort: 10, sinks_hubs: true },
+    Style { weighting: 0.25, effort: 10, sinks_hubs: false },
+];
+
 /// The orders worth trying for one net.
 pub(crate) struct Orders {
     /// The unit of each vertex. They are sorted by name, so that their positions in the net do not count.
@@ -25,7 +42,7 @@ pub(crate) struct Orders {
 }
 
 impl Orders {
-    pub(crate) const COUNT: usize = 6;
+    pub(crate) const COUNT: usize = 2 * STYLES.len();
 
     pub(crate) fn new(net: &Net) -> Self {
         let mut units: Vec<UnitId> = (0..net.units.len()).map(UnitId).collect();
@@ -61,45 +78,50 @@ impl Orders {
         Self { units, supports, hubs }
     }
 
-    /// The units from the bottom level up. Order 0 is the most promising.
+    /// The units from the bottom level up. Orders come in pairs, one the other upside down but for the hubs,
+    /// and the earlier ones are the more promising.
     pub(crate) fn nth(&self, n: usize) -> Vec<UnitId> {
+        let style = &STYLES[n / 2];
         let mut random = Xoshiro256PlusPlus::seed_from_u64(n as u64 / 2);
-        let graph = self.graph();
-        let attempts = (2000 / self.units.len().max(1)).clamp(1, 12);
+        let graph = self.graph(style);
+        let pins: usize = graph.ties.iter().map(|tie| tie.pins.len()).sum();
+        let attempts = (style.effort * 8000 / pins.max(1)).clamp(1, 4 * style.effort);
         let lines = (0..attempts).map(|_| cluster::arrange(&graph, &mut random));
         let mut line = lines.min_by(|a, b| a.1.total_cmp(&b.1)).map(|best| best.0).unwrap_or_default();
-        let upright = self.sink_hubs(&line);
+        let upright = self.place_hubs(&line, style);
         line.reverse();
-        let mut both = [upright, self.sink_hubs(&line)];
+        let mut both = [upright, self.place_hubs(&line, style)];
         both.sort_by(|a, b| self.height(a).total_cmp(&self.height(b)));
         both[n % 2].iter().map(|&vertex| self.units[vertex]).collect()
     }
 
     /// A hub's many ties become one, since a diagram carries its value past any cut just once.
-    fn graph(&self) -> Graph {
+    fn graph(&self, style: &Style) -> Graph {
         let hubs: FxHashSet<usize> = self.hubs.iter().map(|hub| hub.0).collect();
-        let power = 0.5;
         let plain = self.supports.iter().map(|(pins, count)| Tie {
             pins: pins.iter().copied().filter(|pin| !hubs.contains(pin)).collect(),
-            weight: count.powf(power),
+            weight: count.powf(style.weighting * 1.0),
         });
         let around =
             |(hub, others): &(usize, Vec<usize>)| Tie { pins: [&[*hub], &others[..]].concat(), weight: 1.0 };
         Graph::new(vec![1.0; self.units.len()], plain.chain(self.hubs.iter().map(around)))
     }
 
-    /// Moves each hub below all that it is tied to. There the transitions that test it end alike, and
-    /// share the work of passing the levels between.
-    fn sink_hubs(&self, line: &[usize]) -> Vec<usize> {
-        let mut keys: Vec<_> = positions(line).into_iter().map(|at| (at, usize::MAX)).collect();
+    /// Moves each hub just below, or just above, all that it is tied to.
+    fn place_hubs(&self, line: &[usize], style: &Style) -> Vec<usize> {
         let at = positions(line);
+        let mut keys: Vec<_> = at.iter().map(|&at| (at, 0)).collect();
         for (hub, others) in &self.hubs {
-            let lowest = others.iter().map(|&other| at[other]).fold(at[*hub], usize::min);
-            keys[*hub] = (lowest, line.len() - others.len());
+            let (tied, degree) = (others.iter().map(|&other| at[other]), others.len() as isize);
+            keys[*hub] = if style.sinks_hubs {
+                (tied.fold(at[*hub], usize::min), -degree)
+            } else {
+                (tied.fold(at[*hub], usize::max), degree)
+            };
         }
-        let mut sunk = line.to_vec();
-        sunk.sort_by_key(|&vertex| keys[vertex]);
-        sunk
+        let mut placed = line.to_vec();
+        placed.sort_by_key(|&vertex| keys[vertex]);
+        placed
     }
 
     /// The sum of the transitions' highest levels. Saturation does best when they are low.

@@ -17,39 +17,19 @@ const HANDICAP: u64 = 5;
 
 pub(crate) fn explore(net: &Net, budget: &Budget) -> Result<Explored, OutOfBudget> {
     budget.check()?;
-    let orders = Orders::new(net);
-    let meter = Meter::new(budget);
-    let mut favourite = Forest::new(net, orders.nth(0), meter.rival());
-    let turn = 200_000 + 100 * (net.units.len() + net.transitions.len()) as u64;
-    match take_turn(&mut favourite, net, turn) {
-        Ok(sets) => {
-            return Ok((favourite, sets));
-        }
-        Err(Halt::Budget(OutOfBudget::Memory)) => {}
-        Err(Halt::Budget(reason)) => return Err(reason),
-        Err(Halt::Yield) => {}
+    let race = Race {
+        net,
+        orders: Orders::new(net),
+        meter: Meter::new(budget),
+        turn: 200_000 + 100 * (net.units.len() + net.transitions.len()) as u64,
+        waiting: Mutex::new((1..Orders::COUNT).map(|order| Entrant { order, forest: None }).collect()),
+    };
+    let mut favourite = race.forest(Entrant { order: 0, forest: None });
+    if let Ok(sets) = race.take_turn(&mut favourite, Some(race.turn)) {
+        return Ok((favourite, sets));
     }
-    let rivals = (1..Orders::COUNT).map(|order| Entrant { order, forest: None });
-    let waiting = rivals.chain([Entrant { order: 0, forest: Some(favourite) }]);
-    let race = Race { net, orders, meter, turn, waiting: Mutex::new(waiting.collect()) };
-    let (mine, other) = std::thread::scope(|scope| {
-        // Without a second thread this one takes all the turns.
-        let other = std::thread::Builder::new().spawn_scoped(scope, || race.work()).ok();
-        let mine = race.work();
-        (mine, other.map(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
-    });
-    mine.or(other.flatten()).ok_or_else(|| budget.check().err().unwrap_or(OutOfBudget::Memory))
-}
-
-fn take_turn(forest: &mut Forest, net: &Net, steps: u64) -> Outcome<[Node; 2]> {
-    forest.meter.set_turn(Some(steps));
-    let sets = forest.run(|forest| {
-        forest.compile(net)?;
-        let initial = forest.initial(net)?;
-        Ok([initial, forest.saturate(forest.top(), initial)?])
-    })?;
-    forest.meter.win();
-    Ok(sets)
+    race.waiting().push(Entrant { order: 0, forest: Some(favourite) });
+    race.on_two_threads().map_or_else(|| race.alone(), Ok)
 }
 
 struct Entrant {
@@ -79,25 +59,67 @@ impl Race<'_> {
         self.waiting.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn forest(&self, entrant: Entrant) -> Forest {
+        entrant
+            .forest
+            .unwrap_or_else(|| Forest::new(self.net, self.orders.nth(entrant.order), self.meter.rival()))
+    }
+
+    fn take_turn(&self, forest: &mut Forest, steps: Option<u64>) -> Outcome<[Node; 2]> {
+        forest.meter.set_turn(steps);
+        let sets = forest.run(|forest| {
+            forest.compile(self.net)?;
+            let initial = forest.initial(self.net)?;
+            Ok([initial, forest.saturate(forest.top(), initial)?])
+        })?;
+        forest.meter.win();
+        Ok(sets)
+    }
+
+    fn on_two_threads(&self) -> Option<Explored> {
+        std::thread::scope(|scope| {
+            // Without a second thread this one takes all the turns.
+            let other = std::thread::Builder::new().spawn_scoped(scope, || self.work()).ok();
+            let mine = self.work();
+            mine.or(other
+                .and_then(|thread| thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))))
+        })
+    }
+
+    /// Gives the entrants turns until one wins or the budget runs out.
+    fn work(&self) -> Option<Explored> {
+        while !self.meter.is_decided() && self.meter.budget().check().is_ok() {
+            let entrant = self.next()?;
+            let (order, mut forest) = (entrant.order, self.forest(entrant));
+            let steps = self.turn.max(forest.meter.steps() / 4);
+            let halt = match self.take_turn(&mut forest, Some(steps)) {
+                Ok(sets) => return Some((forest, sets)),
+                Err(halt) => halt,
+            };
+            self.waiting().push(Entrant { order, forest: Some(forest) });
+            if halt != Halt::Yield {
+                break;
+            }
+        }
+        None
+    }
+
     fn next(&self) -> Option<Entrant> {
         let mut waiting = self.waiting();
         let at = (0..waiting.len()).min_by_key(|&at| waiting[at].served(self.turn))?;
         Some(waiting.remove(at))
     }
 
-    /// Gives the entrants turns until one wins. One that runs out of budget leaves, and frees its memory.
-    fn work(&self) -> Option<Explored> {
-        while !self.meter.is_decided() && self.meter.budget().check().is_ok() {
-            let Entrant { order, forest } = self.next()?;
-            let mut forest =
-                forest.unwrap_or_else(|| Forest::new(self.net, self.orders.nth(order), self.meter.rival()));
-            let turn = self.turn.max(forest.meter.steps() / 4);
-            match take_turn(&mut forest, self.net, turn) {
-                Ok(sets) => return Some((forest, sets)),
-                Err(Halt::Yield) => self.waiting().push(Entrant { order, forest: Some(forest) }),
-                Err(Halt::Budget(_)) => {}
+    /// Memory that was too little for all may be enough for one: the favourite, or else its mirror image.
+    fn alone(&self) -> Result<Explored, OutOfBudget> {
+        let favourite = self.waiting().drain(..).find(|entrant| entrant.order == 0);
+        for entrant in favourite.into_iter().chain([Entrant { order: 1, forest: None }]) {
+            self.meter.budget().check()?;
+            let mut forest = self.forest(entrant);
+            if let Ok(sets) = self.take_turn(&mut forest, None) {
+                return Ok((forest, sets));
             }
         }
-        None
+        self.meter.budget().check().and(Err(OutOfBudget::Memory))
     }
 }

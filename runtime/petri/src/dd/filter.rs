@@ -4,6 +4,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::relation::Agenda;
 use super::{EMPTY, Edge, Forest, Node, Outcome, Rel};
+use crate::UnitId;
 
 impl Forest {
     /// The markings of `set` that meet none of the conditions.
@@ -42,44 +43,37 @@ impl Forest {
     /// For each condition, whether some marking of `set` meets it.
     pub(crate) fn meets_each(&mut self, set: Node, conditions: &[Rel]) -> Outcome<Vec<bool>> {
         let layers = self.layers(set);
-        let mut results = FxHashMap::default();
         let mut answers = Vec::with_capacity(conditions.len());
         for &condition in conditions {
             let level = self.relations.level(condition);
-            let mut each = layers[level].iter().map(|&node| self.meets(level, node, condition, &mut results));
+            let mut each = layers[level].iter().map(|&node| self.meets(level, node, condition));
             answers.push(each.find(|answer| *answer != Ok(false)).unwrap_or(Ok(false))?);
         }
         Ok(answers)
     }
 
-    fn meets(
-        &mut self,
-        level: usize,
-        node: Node,
-        condition: Rel,
-        results: &mut FxHashMap<(u32, Node, Rel), bool>,
-    ) -> Outcome<bool> {
+    fn meets(&mut self, level: usize, node: Node, condition: Rel) -> Outcome<bool> {
         if condition == Rel::NEVER || condition == Rel::KEEP {
             return Ok(condition == Rel::KEEP);
         }
-        if let Some(&known) = results.get(&(level as u32, node, condition)) {
+        if let Some(&known) = self.levels[level].caches.meets.get(&(node, condition)) {
             return Ok(known);
         }
         self.tick()?;
         let mut found = false;
         for at in self.levels[level].nodes.span(node) {
             let Edge { value, child } = self.levels[level].nodes.item(at);
-            found = self.meets(level - 1, child, self.relations.given(condition, level, value), results)?;
+            found = self.meets(level - 1, child, self.relations.given(condition, level, value))?;
             if found {
                 break;
             }
         }
-        results.insert((level as u32, node, condition), found);
+        self.levels[level].caches.meets.insert((node, condition), found);
         Ok(found)
     }
 
     /// The markings that agree with one of `set` on the units `kept`, with every other unit at value 0.
-    pub(crate) fn forget(&mut self, set: Node, kept: &FxHashSet<crate::UnitId>) -> Outcome {
+    pub(crate) fn forget(&mut self, set: Node, kept: &FxHashSet<UnitId>) -> Outcome {
         let layers = self.layers(set);
         let mut below: FxHashMap<Node, Node> = layers[0].iter().map(|&node| (node, node)).collect();
         for (level, nodes) in layers.iter().enumerate().skip(1) {

@@ -50,6 +50,7 @@ struct Caches {
     intersection: FxHashMap<(Node, Node), Node>,
     difference: FxHashMap<(Node, Node), Node>,
     without: FxHashMap<(Node, Rel), Node>,
+    meets: FxHashMap<(Node, Rel), bool>,
     fired: FxHashMap<(Node, Rel), Node>,
     saturated: FxHashMap<Node, Node>,
     /// Indexed by whether the result is saturated.
@@ -63,6 +64,7 @@ impl Caches {
         pairs.map(map_bytes).sum::<usize>()
             + self.unfired.iter().map(map_bytes).sum::<usize>()
             + map_bytes(&self.without)
+            + map_bytes(&self.meets)
             + map_bytes(&self.fired)
             + map_bytes(&self.saturated)
     }
@@ -187,7 +189,7 @@ impl Forest {
 
     /// Checks the budget now.
     #[cold]
-    pub(crate) fn account(&mut self) -> Outcome<()> {
+    fn account(&mut self) -> Outcome<()> {
         let level_bytes = |level: &Level| size_of::<Level>() + level.nodes.bytes() + level.caches.bytes();
         let bytes = self.levels.iter().map(level_bytes).sum::<usize>() + self.relations.bytes();
         // Nodes and edges are numbered in 32 bits; the margin covers the work until the next check.

@@ -100,7 +100,7 @@ impl Orders {
         let hubs: FxHashSet<usize> = self.hubs.iter().map(|hub| hub.0).collect();
         let plain = self.supports.iter().map(|(pins, count)| Tie {
             pins: pins.iter().copied().filter(|pin| !hubs.contains(pin)).collect(),
-            weight: count.powf(style.weighting * 1.0),
+            weight: count.powf(style.weighting),
         });
         let around =
             |(hub, others): &(usize, Vec<usize>)| Tie { pins: [&[*hub], &others[..]].concat(), weight: 1.0 };

@@ -21,7 +21,6 @@ pub(super) struct Line<'g> {
     cuts: Vec<f64>,
     /// The ties of the vertex that is moving.
     moving: Vec<bool>,
-    power: i32,
 }
 
 impl<'g> Line<'g> {
@@ -40,7 +39,7 @@ impl<'g> Line<'g> {
         for (at, &vertex) in vertices.iter().enumerate() {
             cuts.push(cuts[at] + opens[vertex]);
         }
-        Self { graph, vertices, ends, opens, cuts, power: 2. as i32, moving: vec![false; graph.ties.len()] }
+        Self { graph, vertices, ends, opens, cuts, moving: vec![false; graph.ties.len()] }
     }
 
     /// The improved line and its cost.
@@ -57,8 +56,7 @@ impl<'g> Line<'g> {
     }
 
     fn cost_at(&self, at: usize) -> f64 {
-        self.graph.sizes[self.vertices[at]]
-            * (self.cuts[at].powi(self.power) + self.cuts[at + 1].powi(self.power))
+        self.graph.sizes[self.vertices[at]] * (self.cuts[at].powi(2) + self.cuts[at + 1].powi(2))
     }
 
     /// Moves the vertex at `start` to its best place, and returns what that saves.

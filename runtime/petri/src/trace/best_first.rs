@@ -8,7 +8,7 @@ use rustc_hash::FxHashSet;
 
 use super::Path;
 use super::distance::{Distances, FAR};
-use crate::{Marking, OutOfBudget, Set, Space, TransitionId};
+use crate::{Marking, OutOfBudget, Set, Space};
 
 /// How many guards it may test and values it may copy.
 const WORK: usize = 1_000_000;
@@ -24,7 +24,8 @@ pub(super) fn search(
     space.forest.meter.budget().check()?;
     let start = Rc::new(start.clone());
     let mut seen = FxHashSet::from_iter([Rc::clone(&start)]);
-    let mut found: Vec<(Rc<Marking>, Option<(usize, TransitionId)>)> = vec![(start, None)];
+    // Each marking, with the one that it was first reached from and the transition between.
+    let mut found = vec![(start, None)];
     let mut open = BinaryHeap::from([Reverse((0, 0, 0))]);
     let mut work = 0;
     while let Some(Reverse((_, at, depth))) = open.pop() {
@@ -36,7 +37,8 @@ pub(super) fn search(
                 return Ok(None);
             }
             if space.contains(to, &next) {
-                let steps = std::iter::successors(Some((at, id)), |&(before, _)| found[before].1);
+                let steps =
+                    std::iter::successors(Some((at, id)), |&(before, _): &(usize, _)| found[before].1);
                 let mut path: Path = steps.map(|(_, transition)| transition).collect();
                 path.reverse();
                 return Ok(Some(path));

@@ -146,8 +146,8 @@ fn liveness_is_decided_among_more_traps_than_are_tried_one_by_one() {
         let mut net = Net::new("traps");
         let choice =
             net.add_unit(Unit::new("choice", (0..40).map(|n| n.to_string()), (0..40).collect::<Values>()));
-        net.add_transition(Transition::new("tick", !Formula::is(choice, spoiled.min(39))));
-        net.transitions[0].guard = Formula::any([net.transitions[0].guard.clone(), (spoiled == 40).into()]);
+        let ticks = Formula::is(choice, (0..40).filter(|&value| value != spoiled).collect::<Values>());
+        net.add_transition(Transition::new("tick", ticks));
         assert_eq!(Space::explore(&net, &Budget::default()).unwrap().is_live(), Ok(spoiled == 40));
     }
 }

@@ -31,7 +31,7 @@ fn scrambler() -> Net {
     for n in 0..200 {
         net.add_unit(Unit::flag(format!("f{n}"), n % 2 == 0));
     }
-    for n in 0..400 {
+    for n in 0..100 {
         let flip = |transition: Transition, _| {
             let unit = UnitId(dice.below(200));
             transition.set_if(unit, 0, Formula::is(unit, 1)).set_if(unit, 1, Formula::is(unit, 0))
@@ -39,7 +39,6 @@ fn scrambler() -> Net {
         let transition = (0..6).fold(Transition::new(format!("t{n}"), Formula::TRUE), flip);
         net.add_transition(transition);
     }
-    net.transitions.truncate(100);
     net
 }
 

@@ -77,9 +77,8 @@ fn a_plain_net_is_counted_or_found_unsafe_whatever_units_it_claims() {
                 ArcKind::Test,
                 ArcKind::Inhibitor,
             ];
-            let arcs: BTreeSet<_> = (0..6)
-                .filter_map(|at| (at < 2 || dice.below(4) == 0).then(|| (kinds[at], dice.below(places))))
-                .collect();
+            let present: Vec<_> = (0..6).filter(|&at| at < 2 || dice.below(4) == 0).collect();
+            let arcs: BTreeSet<_> = present.into_iter().map(|at| (kinds[at], dice.below(places))).collect();
             net.transitions.push(PlainTransition { name: format!("t{n}"), arcs: arcs.into_iter().collect() });
         }
         let unit = |n| PlainUnit {

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use polgate_mtp::{Attr, Module};
 
-use crate::Security;
+use crate::{Profile, Security};
 
 /// Everything about one link.
 #[derive(Debug, Clone)]
@@ -80,16 +80,6 @@ impl Default for Timeouts {
     }
 }
 
-/// A named set of departures from the standard.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Profile {
-    /// None.
-    Standard,
-    /// A module built on the MTPPy library.
-    Mtppy,
-}
-
 /// An `opc.tcp://host:port/path` address. A missing port is 4840.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub struct Endpoint {
@@ -114,9 +104,24 @@ pub enum EndpointError {
 }
 
 impl Endpoint {
+    /// A port on this computer.
+    pub fn loopback(port: u16) -> Self {
+        Self { host: "127.0.0.1".into(), port, path: String::new() }
+    }
+
+    /// The host's name or address.
+    pub fn host(&self) -> &str {
+        self.host.trim_matches(['[', ']'])
+    }
+
+    /// The port.
+    pub fn port(&self) -> u16 {
+        self.port
+    }
+
     /// Whether it is on this computer, judged by its text alone.
     pub fn is_loopback(&self) -> bool {
-        let address = self.host.trim_matches(['[', ']']).parse::<IpAddr>();
+        let address = self.host().parse::<IpAddr>();
         address.map_or(self.host == "localhost", |address| address.to_canonical().is_loopback())
     }
 }

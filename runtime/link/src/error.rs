@@ -4,7 +4,7 @@ use std::fmt;
 
 use polgate_model::{Command, State, Value};
 
-use crate::{Endpoint, Mode};
+use crate::{Endpoint, Mode, SecurityError};
 
 /// Why a link could not do what was asked. Each message names the module.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -13,6 +13,8 @@ use crate::{Endpoint, Mode};
 pub enum Error {
     #[error("{module} cannot be reached at {endpoint}: {cause}")]
     Unreachable { module: String, endpoint: Endpoint, cause: String },
+    #[error("{module}: {cause}")]
+    Security { module: String, cause: SecurityError },
     #[error("the link to {module} is down: {cause}")]
     Down { module: String, cause: String },
     #[error("the server of {module} lacks {}; is this the MTP of the program that it runs?", list(.nodes))]
@@ -23,6 +25,9 @@ pub enum Error {
     ModeLocked { part: String, channel: &'static str, mode: Mode },
     #[error("{part} was asked for {wanted}, but stays in {mode}")]
     ModeRefused { part: String, wanted: Mode, mode: Mode },
+    /// [`Event::ModeLost`](crate::Event::ModeLost) has said so too. The next call takes the mode back.
+    #[error("someone else has put {part} in {mode}")]
+    ModeLost { part: String, mode: Mode },
     #[error("{part} did not select the procedure {procedure} (id {id}); it shows {shows}")]
     ProcedureRefused { part: String, procedure: String, id: u32, shows: String },
     #[error("the module dropped the value {value} for {part}; it shows {shows}")]
@@ -37,6 +42,8 @@ pub enum Error {
     /// The service has moved on since the command was decided.
     #[error("{part} is {state}, where {command} does not apply")]
     Overtaken { part: String, command: Command, state: State },
+    #[error("a later command to {part} went first")]
+    Superseded { part: String },
     #[error("{part} ignored {command}, and is {state}")]
     Ignored { part: String, command: Command, state: State },
     #[error("{part} went from {from} to {to}, which does not show whether it took {command}")]
@@ -45,12 +52,19 @@ pub enum Error {
     UnknownState { part: String, shows: String },
     #[error("{part} no longer asks question {question}")]
     NotAsked { part: String, question: i64 },
+    #[error("{part} did not take the answer {answer} to its question {question}")]
+    AnswerIgnored { part: String, question: i64, answer: i64 },
+    #[error("{part} has no quality code that can be written, so it keeps its last value")]
+    NoQuality { part: String },
 }
 
 impl Error {
     /// Whether the same call may well work later with nothing mended: after a reconnect, or in another state.
     pub fn is_passing(&self) -> bool {
-        matches!(self, Self::Down { .. } | Self::NotEnabled { .. } | Self::Overtaken { .. })
+        matches!(
+            self,
+            Self::Down { .. } | Self::NotEnabled { .. } | Self::Overtaken { .. } | Self::Superseded { .. }
+        )
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 
 use polgate_model::{ServiceState, Value};
-use polgate_mtp::Texts;
+use polgate_mtp::{Texts, op_mode};
 
 /// One observation. A link gives them in the order in which they happened, as far as the server tells.
 ///
@@ -81,6 +81,23 @@ pub enum Mode {
     External,
     /// Automatic, and the module reports neither source.
     Automatic,
+}
+
+impl Mode {
+    /// The mode that an early draft's OpMode word shows.
+    pub fn from_word(word: u32) -> Self {
+        match (word & op_mode::STATE_AUT_ACT != 0, word & op_mode::SRC_INT_ACT != 0) {
+            (true, true) => Self::Internal,
+            (true, false) => Self::External,
+            _ if word & op_mode::STATE_MAN_ACT != 0 => Self::Operator,
+            _ => Self::Offline,
+        }
+    }
+
+    /// Whether it is Automatic, with any source.
+    pub fn is_automatic(self) -> bool {
+        !matches!(self, Self::Offline | Self::Operator)
+    }
 }
 
 impl fmt::Display for Mode {

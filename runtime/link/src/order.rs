@@ -24,11 +24,6 @@ impl Order {
     }
 }
 
-/// Proof that a service is ready for a command. Dropping it sends nothing.
-#[derive(Debug)]
-#[must_use]
-pub struct Prepared {}
-
 /// What became of a command.
 #[derive(Debug, Clone, PartialEq)]
 #[must_use]

@@ -1,0 +1,8 @@
+//! Links against the simulator and against other OPC UA stacks, over real sockets.
+
+mod bench;
+mod commands;
+mod corpus;
+mod field;
+mod interface;
+mod peers;

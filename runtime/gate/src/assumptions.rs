@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use polgate_model::{
-    Atom, Author, Batch, Claim, Condition, Dependency, Origin, Party, Plant, Rule, Target, Trigger,
+    Atom, Author, Batch, Claim, Condition, Dependency, Origin, Party, Plant, Rule, StateTest, Target, Trigger,
 };
 use rustc_hash::FxHashSet;
 
@@ -38,6 +38,14 @@ pub(crate) fn of(batch: Batch<'_>) -> Vec<Assumption> {
     let mut assumptions: Vec<_> = list.0.into_values().collect();
     assumptions.sort_by_key(|assumption| assumption.kind);
     assumptions
+}
+
+/// That a service never enters a state, on a rule's word.
+pub(crate) fn knowledge(plant: &Plant, test: StateTest, rule: &str) -> Assumption {
+    let subject = plant.procedure_name(test.service, test.procedure);
+    let message =
+        format!("{subject} never enters {}, says plugin {rule}; the batch holds if it does", test.state);
+    Assumption { kind: AssumptionKind::Knowledge, message, origin: None, plugin: Some(rule.to_owned()) }
 }
 
 fn is_open(condition: &Condition) -> bool {

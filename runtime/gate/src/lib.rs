@@ -4,7 +4,9 @@ mod assumptions;
 mod explain;
 mod finding;
 mod invalid;
+mod net;
 mod options;
+pub mod reduce;
 mod search;
 mod verdict;
 mod verify;
@@ -14,5 +16,5 @@ pub use finding::{
     Assumption, AssumptionKind, Finding, FindingKind, Label, Path, Played, Warning, WarningKind,
 };
 pub use options::{Engine, Listener, Options, Status};
-pub use verdict::{Decision, Interruption, Verdict, Verified};
-pub use verify::verify;
+pub use verdict::{Decision, Firing, Interruption, Verdict, Verified};
+pub use verify::{verify, verify_sequence};

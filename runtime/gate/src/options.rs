@@ -7,12 +7,16 @@ use std::time::Duration;
 
 use polgate_petri::Budget;
 
+use crate::reduce::{ReductionRule, built_in_rules};
+
 /// The method of search. Both give the same verdict, if the budget lasts.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Engine {
-    /// State by state, on the model's own moves. It is the reference for every faster method.
+    /// On decision diagrams of the reduced net, one independent part at a time.
     #[default]
+    Symbolic,
+    /// State by state, on the model's own moves. It is the reference for every faster method. It asks no rule.
     Explicit,
 }
 
@@ -43,6 +47,12 @@ pub struct Options {
     pub progress: Option<Listener>,
     /// The method of search.
     pub engine: Engine,
+    /// The reductions, in order. By default these are the built-in ones; add a plugin's after them.
+    pub rules: Vec<Arc<dyn ReductionRule>>,
+    /// Whether the verdict lists what each rule removed.
+    pub explain: bool,
+    /// Whether the symbolic engine's verdict on a verified recipe has one way to its end.
+    pub firing_sequence: bool,
 }
 
 impl Options {
@@ -72,6 +82,9 @@ impl Default for Options {
             cancel: None,
             progress: None,
             engine: Engine::default(),
+            rules: built_in_rules(),
+            explain: false,
+            firing_sequence: false,
         }
     }
 }
@@ -82,6 +95,7 @@ impl fmt::Debug for Options {
             .field("time", &self.time)
             .field("memory", &self.memory)
             .field("engine", &self.engine)
+            .field("rules", &self.rules.iter().map(|rule| rule.name()).collect::<Vec<_>>())
             .finish_non_exhaustive()
     }
 }

@@ -8,6 +8,7 @@ use polgate_petri::{BigUint, OutOfBudget};
 use serde::{Serialize, Serializer};
 use sha2::{Digest, Sha256};
 
+use crate::reduce::Reduction;
 use crate::{Assumption, Finding, Warning};
 
 /// Whether a recipe may run.
@@ -57,6 +58,16 @@ pub enum Interruption {
     Inconsistent(&'static str),
 }
 
+/// One transition of a firing sequence.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Firing {
+    /// Its name in the unreduced net.
+    pub transition: String,
+    /// What happens, in the plant's words.
+    pub text: String,
+}
+
 /// The gate's answer for one recipe.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
@@ -75,9 +86,15 @@ pub struct Verdict {
     /// Why the search came to no end. With findings, it means that there may be more.
     #[serde(serialize_with = "as_text")]
     pub interruption: Option<Interruption>,
-    /// How many states were searched, summed over the independent parts.
+    /// How many states were searched, counting every combination of the independent parts.
     #[serde(serialize_with = "as_text")]
     pub states: Option<BigUint>,
+    /// What each rule removed, if [`Options::explain`](crate::Options::explain) asks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub reductions: Vec<Reduction>,
+    /// One way to the end, if [`Options::firing_sequence`](crate::Options::firing_sequence) asks.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub firing_sequence: Vec<Firing>,
     #[serde(skip)]
     pub(crate) verified: Option<Verified>,
 }

@@ -4,6 +4,8 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use polgate_model::{Atom, Batch, Chart, Condition, Plant, StateTest, StepId, TransitionId};
 
+use crate::explain::listed;
+use crate::reduce::Rejection;
 use crate::{Warning, WarningKind};
 
 /// The warnings that need no search.
@@ -18,6 +20,16 @@ pub(crate) fn dead_step(chart: &Chart, step: StepId) -> Warning {
         message: format!("step {} can never run", chart[step].name),
         origin: Some(chart[step].origin.clone()),
     }
+}
+
+/// One warning for each rule that had proposals rejected, with the first few reasons.
+pub(crate) fn rejected(rejections: &[(String, Rejection)]) -> impl Iterator<Item = Warning> {
+    rejections.chunk_by(|a, b| a.0 == b.0).map(|of_rule| {
+        let reasons = listed(of_rule.iter().map(|(_, rejection)| rejection.to_string()), "; ");
+        let message =
+            format!("the gate rejected {} of the proposals of {}: {reasons}", of_rule.len(), of_rule[0].0);
+        Warning { kind: WarningKind::RejectedProposal, message, origin: None }
+    })
 }
 
 /// The interlocks of the runtime's that a module can go past.

@@ -8,7 +8,7 @@ use indexmap::IndexSet;
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use petgraph::visit::{Bfs, Dfs, EdgeRef, Reversed, Walker};
-use polgate_model::{Batch, BatchState, Beginning, Move, Progress};
+use polgate_model::{Batch, BatchState, Beginning, Move, PlantState, Progress};
 use polgate_petri::{Budget, OutOfBudget};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 
@@ -127,6 +127,12 @@ impl<'a> StateGraph<'a> {
         let run: BTreeSet<_> = self.states.iter().flat_map(|state| state.chart.active.keys()).collect();
         results.dead_steps = self.batch.chart.step_ids().filter(|step| !run.contains(step)).collect();
         Ok(())
+    }
+
+    /// The states of the plant in which the recipe has finished.
+    pub(crate) fn ends(&self) -> BTreeSet<PlantState> {
+        let finished = self.states.iter().filter(|state| state.chart.progress == Progress::Finished);
+        finished.map(|state| state.plant.clone()).collect()
     }
 
     fn first(&self, wanted: impl Fn(&BatchState) -> bool) -> Option<NodeIndex> {

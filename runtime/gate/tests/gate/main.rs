@@ -1,0 +1,6 @@
+//! The gate, through plant and recipe files.
+
+mod agreement;
+mod cases;
+mod generator;
+mod support;

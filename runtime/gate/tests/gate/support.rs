@@ -1,0 +1,92 @@
+//! A plant and a recipe from text, and the ways of verifying them.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+use std::time::Duration;
+
+use polgate_gate::reduce::built_in_rules;
+use polgate_gate::{Engine, FindingKind, Options, Verdict, verify};
+use polgate_model::{Batch, BatchState, Beginning, Chart, Plant, Progress};
+use polgate_project::Project;
+
+pub struct Case {
+    pub plant: Arc<Plant>,
+    pub chart: Arc<Chart>,
+    pub beginning: Beginning,
+}
+
+impl Case {
+    pub fn new(plant: &str, recipe: &str) -> Self {
+        let project = project(plant);
+        Self::on(&project, recipe)
+    }
+
+    pub fn on(project: &Project, recipe: &str) -> Self {
+        let chart = project
+            .recipe_from_text("recipe.yaml", recipe)
+            .unwrap_or_else(|errors| panic!("{errors}\n{recipe}"));
+        let beginning = Batch { plant: &project.plant, chart: &chart }.offline_beginning();
+        Self { plant: Arc::clone(&project.plant), chart: Arc::new(chart), beginning }
+    }
+
+    pub fn batch(&self) -> Batch<'_> {
+        Batch { plant: &self.plant, chart: &self.chart }
+    }
+
+    /// The verdict, once every finding's path is seen to replay and to end in its kind of trouble.
+    pub fn verify(&self, options: &Options) -> Verdict {
+        let verdict = verify(&self.plant, &self.chart, self.beginning.clone(), options);
+        for finding in verdict.findings.iter().filter(|finding| finding.kind != FindingKind::Invalid) {
+            let path = finding.path.as_ref().expect("a finding of the search has a path");
+            assert!(self.can_begin_in(&path.start), "{finding:?}");
+            let mut state = path.start.clone();
+            for played in &path.moves {
+                let outcomes = self.batch().possible_outcomes(&state, played.made);
+                assert!(outcomes.iter().any(|outcome| outcome.changes == played.changes), "{finding:?}");
+                self.batch().apply(&mut state, played.made, &played.changes);
+            }
+            match finding.kind {
+                FindingKind::Forbidden => assert!(self.batch().violations(&state.plant).next().is_some()),
+                FindingKind::UnsafeChart => assert_eq!(state.chart.progress, Progress::Unsafe),
+                _ => assert_eq!(state.chart.progress, Progress::Running),
+            }
+            assert!(!finding.trace.is_empty() && !finding.labels.is_empty(), "{finding:?}");
+        }
+        verdict
+    }
+
+    fn can_begin_in(&self, state: &BatchState) -> bool {
+        let Beginning { state: known, unsettled } = &self.beginning;
+        let settled = |state: &BatchState| &state.plant.pending - unsettled;
+        (&state.plant.services, &state.chart, settled(state))
+            == (&known.plant.services, &known.chart, settled(known))
+    }
+}
+
+pub fn project(plant: &str) -> Project {
+    Project::from_text("plant.yaml", plant).unwrap_or_else(|errors| panic!("{errors}\n{plant}"))
+}
+
+/// The defaults, with time enough for a loaded machine.
+pub fn patient() -> Options {
+    let mut options = Options::default();
+    options.time = Duration::from_secs(3600);
+    options
+}
+
+pub fn explicit() -> Options {
+    let mut options = patient();
+    options.engine = Engine::Explicit;
+    options
+}
+
+/// The symbolic engine with only these built-in rules.
+pub fn only(rules: &[&str]) -> Options {
+    let mut options = patient();
+    options.rules = built_in_rules().into_iter().filter(|rule| rules.contains(&rule.name())).collect();
+    options
+}
+
+pub fn kinds(verdict: &Verdict) -> BTreeSet<FindingKind> {
+    verdict.findings.iter().map(|finding| finding.kind).collect()
+}

@@ -2,11 +2,12 @@
 
 use indexmap::IndexMap;
 use polgate_model::{
-    Atom, Author, Batch, Claim, Condition, Dependency, Origin, Party, Plant, Rule, StateTest, Target, Trigger,
+    Atom, Author, Batch, Claim, Condition, Dependency, Origin, Party, Plant, Rule, Target, Trigger,
 };
 use rustc_hash::FxHashSet;
 
 use crate::invalid::written;
+use crate::reduce::Knowledge;
 use crate::{Assumption, AssumptionKind};
 
 /// The assumptions so far, by their messages, so that each is listed once.
@@ -41,10 +42,12 @@ pub(crate) fn of(batch: Batch<'_>) -> Vec<Assumption> {
 }
 
 /// That a service never enters a state, on a rule's word.
-pub(crate) fn knowledge(plant: &Plant, test: StateTest, rule: &str) -> Assumption {
+pub(crate) fn knowledge(plant: &Plant, Knowledge { test, rule, reason }: &Knowledge) -> Assumption {
     let subject = plant.procedure_name(test.service, test.procedure);
-    let message =
-        format!("{subject} never enters {}, says plugin {rule}; the batch holds if it does", test.state);
+    let message = format!(
+        "{subject} never enters {} (the batch holds if it does), says plugin {rule}: {reason}",
+        test.state
+    );
     Assumption { kind: AssumptionKind::Knowledge, message, origin: None, plugin: Some(rule.to_owned()) }
 }
 

@@ -7,6 +7,7 @@ use polgate_model::{Author, Batch, BatchState, Beginning, Chart, Plant, PlantSta
 use polgate_petri::Budget;
 
 use crate::net::{Ends, Start};
+use crate::reduce::Knowledge;
 use crate::search::explicit::{StateGraph, beginnings};
 use crate::search::{Results, symbolic};
 use crate::{
@@ -86,11 +87,10 @@ impl Gate<'_> {
         }
         warnings.extend(warnings::rejected(&log.rejections));
         let mut assumptions = assumptions::of(batch);
-        assumptions
-            .extend(log.ruled_out.iter().map(|(test, rule)| assumptions::knowledge(self.plant, *test, rule)));
+        assumptions.extend(log.ruled_out.iter().map(|known| assumptions::knowledge(self.plant, known)));
         let verified = match (decision, opening) {
             (Decision::Verified, Opening::At(beginning)) => {
-                let ruled_out = log.ruled_out.iter().map(|known| known.0).collect();
+                let ruled_out = log.ruled_out.iter().map(|known| known.test).collect();
                 Some(Verified::new(self.plant, chart, beginning.clone(), assumptions.clone(), ruled_out))
             }
             _ => None,
@@ -169,8 +169,9 @@ fn name_assuming_plugins(batch: Batch<'_>, results: &mut Results) {
         let outcomes =
             batch.candidates(&state).into_iter().flat_map(|made| batch.possible_outcomes(&state, made));
         for change in outcomes.flat_map(|outcome| outcome.changes) {
-            for (test, rule) in
-                ruled_out.iter().filter(|(test, _)| test.service == change.service && test.matches(change.to))
+            for Knowledge { test, rule, .. } in ruled_out
+                .iter()
+                .filter(|known| known.test.service == change.service && known.test.matches(change.to))
             {
                 finding.involve(&Author::Plugin(rule.as_str().into()));
                 let subject = batch.plant.procedure_name(test.service, test.procedure);

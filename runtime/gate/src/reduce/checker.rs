@@ -61,7 +61,7 @@ impl NetView<'_> {
             Proposal::DropUnits(units) => self.drop_units(&units.iter().copied().collect()),
             Proposal::Fuse(place) => self.fuse(*place),
             Proposal::FreeSignal(unit) => self.free_signal(*unit),
-            Proposal::NeverEnters(test) => self.check_knowledge(*test).and(Err(Rejection::TooLate)),
+            Proposal::NeverEnters { test, .. } => self.check_knowledge(*test).and(Err(Rejection::TooLate)),
         }
     }
 

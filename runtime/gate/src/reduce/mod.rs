@@ -67,7 +67,12 @@ pub enum Proposal {
     FreeSignal(UnitId),
     /// The service never enters this state. That cannot be checked, so it counts only from a rule that
     /// [may assume](ReductionRule::may_assume). It is listed in the verdict, and a batch holds if it proves false.
-    NeverEnters(StateTest),
+    NeverEnters {
+        /// The service and the state.
+        test: StateTest,
+        /// Why not, in the author's words.
+        reason: String,
+    },
 }
 
 /// What one rule did to the net.
@@ -90,8 +95,15 @@ pub(crate) struct Log {
     /// Kept only on request, since it names every place.
     pub(crate) reductions: Vec<Reduction>,
     pub(crate) rejections: Vec<(String, Rejection)>,
-    /// Each with the rule that says so.
-    pub(crate) ruled_out: Vec<(StateTest, String)>,
+    pub(crate) ruled_out: Vec<Knowledge>,
+}
+
+/// That a service never enters a state, on a rule's word.
+#[derive(Debug)]
+pub(crate) struct Knowledge {
+    pub(crate) test: StateTest,
+    pub(crate) rule: String,
+    pub(crate) reason: String,
 }
 
 fn ask(rule: &dyn ReductionRule, view: &NetView<'_>) -> Result<Vec<Proposal>, Interruption> {
@@ -111,18 +123,18 @@ pub(crate) fn assume(
     for rule in rules.iter().filter(|rule| rule.may_assume()) {
         let view = NetView::new(whole, plant, false);
         for proposal in ask(rule.as_ref(), &view)? {
-            if let Proposal::NeverEnters(test) = proposal
+            if let Proposal::NeverEnters { test, reason } = proposal
                 && view.check_knowledge(test).is_ok()
-                && log.ruled_out.iter().all(|known| known.0 != test)
+                && log.ruled_out.iter().all(|known| known.test != test)
             {
-                log.ruled_out.push((test, rule.name().to_owned()));
+                log.ruled_out.push(Knowledge { test, rule: rule.name().to_owned(), reason });
             }
         }
     }
     let mut by_unit = rustc_hash::FxHashMap::<_, Vec<_>>::default();
-    log.ruled_out
-        .iter()
-        .for_each(|(test, _)| by_unit.entry(places::unit_of(test.service)).or_default().push(test));
+    log.ruled_out.iter().for_each(|Knowledge { test, .. }| {
+        by_unit.entry(places::unit_of(test.service)).or_default().push(test)
+    });
     for transition in whole.net.transitions.iter_mut().filter(|_| !by_unit.is_empty()) {
         let entering = transition.effects.iter().filter(|effect| {
             let tests = by_unit.get(&effect.unit).into_iter().flatten();
@@ -145,8 +157,12 @@ pub(crate) fn reduce(
         let before = options.explain.then(|| view.census());
         for proposal in ask(rule.as_ref(), view)? {
             let outcome = match proposal {
-                Proposal::NeverEnters(test) if log.ruled_out.iter().any(|known| known.0 == test) => Ok(()),
-                Proposal::NeverEnters(_) if !rule.may_assume() => Err(Rejection::NotTrusted),
+                Proposal::NeverEnters { test, .. }
+                    if log.ruled_out.iter().any(|known| known.test == test) =>
+                {
+                    Ok(())
+                }
+                Proposal::NeverEnters { .. } if !rule.may_assume() => Err(Rejection::NotTrusted),
                 proposal => view.justify_and_apply(&proposal),
             };
             log.rejections.extend(outcome.err().map(|rejection| (rule.name().to_owned(), rejection)));

@@ -15,6 +15,6 @@ mod yaml;
 
 pub use diagnostic::{Code, Diagnostic, Diagnostics};
 pub use literal::{DurationError, parse_duration};
-pub use plant::{Binding, Connection, Settings};
+pub use plant::{Access, Binding, Connection, Login, Profile, SecurityMode, SecurityPolicy, Settings};
 pub use project::Project;
 pub use source::{Source, Sources};

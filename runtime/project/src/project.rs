@@ -94,6 +94,8 @@ impl Project {
         let mut document = Document::copy(&self.root, &|text| paths.get(&text.origin).cloned());
         for (module, endpoint) in self.plant.modules.iter().zip(endpoints) {
             document.set("modules", &module.name, "endpoint", Some(endpoint));
+            // That was for another server.
+            document.set("modules", &module.name, "security", None);
         }
         Ok(document.to_text())
     }

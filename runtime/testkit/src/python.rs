@@ -38,11 +38,23 @@ impl Peer {
         }))
     }
 
+    /// Starts a module on asyncua that takes only secured channels and known users. It has the standard layout
+    /// for a continuous service Stir and a signal Renewals. Its script says what it writes into `folder`.
+    pub fn secured(folder: &Path, flags: &[&str]) -> Option<Self> {
+        let python = asyncua_python()?;
+        Some(Self::start(|port| {
+            let mut command = Command::new(&python);
+            command.arg(checkout().join("runtime/testkit/peers/secured_module.py"));
+            command.arg(port.to_string()).arg(folder).args(flags);
+            command
+        }))
+    }
+
     /// Runs the command for a free port, and waits until it prints a line that begins with `READY`.
     ///
     /// # Panics
     /// If it does not, on any of three ports.
-    pub fn start(command: impl Fn(u16) -> Command) -> Self {
+    fn start(command: impl Fn(u16) -> Command) -> Self {
         // Another test may take the port before the peer does.
         (0..3).find_map(|_| Self::attempt(&command)).expect("the peer starts")
     }

@@ -6,3 +6,4 @@ mod corpus;
 mod field;
 mod interface;
 mod peers;
+mod security;

@@ -1,5 +1,6 @@
 //! The plant file.
 
+mod access;
 mod assemble;
 mod connections;
 mod declared;
@@ -22,6 +23,7 @@ use crate::source::Text;
 use crate::yaml::{self, Fields};
 use crate::{Code, Project, Source};
 
+pub use access::{Access, Login, Profile, SecurityMode, SecurityPolicy};
 pub use connections::Connection;
 pub use modules::Binding;
 pub use settings::Settings;

@@ -7,14 +7,15 @@ use std::sync::Arc;
 use polgate_model::{Origin, PlantParts};
 use polgate_mtp as mtp;
 
-use super::{Paths, assemble, inline};
+use super::{Access, Paths, assemble, inline};
 use crate::Code;
 use crate::diagnostic::{Report, every};
 use crate::names::Names;
 use crate::source::{Text, digest, read_bytes};
 use crate::yaml::{Fields, Node};
 
-const KEYS: &[&str] = &["mtp", "endpoint", "description", "services", "signals", "inputs"];
+const KEYS: &[&str] =
+    &["mtp", "endpoint", "security", "profile", "description", "services", "signals", "inputs"];
 const MAX_MTP_BYTES: u64 = 256 << 20;
 
 /// What ties a module of the plant to a controller.
@@ -27,6 +28,8 @@ pub struct Binding {
     pub mtp: Option<PathBuf>,
     /// The plant file's endpoint, or else the MTP's.
     pub endpoint: Option<String>,
+    /// How its server is to be spoken to.
+    pub access: Access,
 }
 
 pub(super) fn read(
@@ -40,6 +43,7 @@ pub(super) fn read(
     every(declared.iter().map(|(name, node)| {
         let binding = Fields::of(node, "a module", KEYS, report).and_then(|fields| {
             let endpoint = endpoint(&fields, report);
+            let access = Access::read(&fields, paths, report);
             let (description, mtp) = match fields.get("mtp") {
                 None => (Arc::new(inline::describe(name, &fields, report)?), None),
                 Some(file) => {
@@ -51,7 +55,12 @@ pub(super) fn read(
                     (loaded.entry(path.clone()).or_insert_with(load).clone()?, Some(path))
                 }
             };
-            Some(Binding { endpoint: endpoint.or_else(|| description.endpoint.clone()), description, mtp })
+            Some(Binding {
+                endpoint: endpoint.or_else(|| description.endpoint.clone()),
+                description,
+                mtp,
+                access,
+            })
         });
         assemble::add_module(name, binding.as_ref(), parts, names);
         binding

@@ -1,3 +1,4 @@
 //! Plant and recipe files as users write them.
 
+mod access;
 mod declared;

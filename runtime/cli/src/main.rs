@@ -1,3 +1,36 @@
-//! The `polgate` program.
+//! The `polgate` program: arguments and terminal output. The work is done in the other crates.
 
-fn main() {}
+mod commands;
+mod exit;
+mod load;
+mod snippet;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+use tracing_subscriber::EnvFilter;
+
+use crate::commands::Command;
+use crate::terminal::Terminal;
+
+/// Runs recipes on modular process plants, and refuses those that it cannot prove.
+#[derive(Parser)]
+#[command(version, after_help = exit::HELP)]
+struct Arguments {
+    #[command(subcommand)]
+    command: Command,
+    /// Print the result as one JSON value
+    #[arg(long, global = true)]
+    json: bool,
+}
+
+fn main() -> ExitCode {
+    let Arguments { command, json } = Arguments::parse();
+    let terminal = Terminal::new(json);
+    // The OPC UA stack logs every retry; the links say what matters in the plant's words.
+    let filter =
+        EnvFilter::try_from_env("POLGATE_LOG").unwrap_or_else(|_| EnvFilter::new("off,polgate=warn"));
+    tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(false).init();
+    command.run(terminal).unwrap_or_else(|failure| failure.report(terminal)).into()
+}

@@ -1,0 +1,4 @@
+//! The built program, run as users run it.
+
+mod bad_input;
+mod support;

@@ -1,5 +1,6 @@
 //! Proves a recipe on the net of its plant, or explains why it is refused.
 
+pub mod analysis;
 mod assumptions;
 mod explain;
 mod finding;

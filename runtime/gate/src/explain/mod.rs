@@ -16,7 +16,7 @@ use polgate_model::{Batch, BatchState, Move, Never, Progress, StepId};
 use self::diagnosis::Diagnosis;
 use self::slice::Subject;
 use self::story::Story;
-pub(crate) use self::story::every_move;
+pub(crate) use self::story::{change_text, every_move, plant_move_text, verb, with_consequences};
 use crate::{Finding, FindingKind, Interruption, Path, Played};
 
 /// The most waiting steps that one verdict explains.

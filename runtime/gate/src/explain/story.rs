@@ -113,8 +113,7 @@ impl Story<'_> {
 fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
     let changes = &scene.played.changes;
     let first = || changes.first().map(|change| change_text(plant, change)).unwrap_or_default();
-    let mut line = match scene.played.made {
-        Move::Own(_) => first(),
+    let line = match scene.played.made {
         Move::Act(step) => match scene.action.map(|action| &action.kind) {
             Some(ActionKind::Set(service, _)) => {
                 format!("{} sets parameters of {}", chart[step].name, plant.service_name(*service))
@@ -128,26 +127,45 @@ fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
         Move::Fire(id) => {
             format!("{} fires on `{}`", chart.transition_name(id), plant.condition_text(&chart[id].when))
         }
-        Move::Arm(entry) => format!("{} comes true", trigger_text(plant, &plant[entry])),
-        Move::Deliver(entry) => delivery_text(plant, &plant[entry], &first()),
+        of_plant => plant_move_text(plant, of_plant, changes),
     };
+    with_consequences(plant, line, changes, &scene.set_off)
+}
+
+/// A move that the plant makes by itself.
+pub(crate) fn plant_move_text(plant: &Plant, made: Move, changes: &[Change]) -> String {
+    let first = changes.first().map(|change| change_text(plant, change)).unwrap_or_default();
+    match made {
+        Move::Arm(entry) => format!("{} holds", trigger_text(plant, &plant[entry])),
+        Move::Deliver(entry) => delivery_text(plant, &plant[entry], &first),
+        _ => first,
+    }
+}
+
+/// The line for a move, with its sync chain and the entries that it makes pending.
+pub(crate) fn with_consequences(
+    plant: &Plant,
+    mut line: String,
+    changes: &[Change],
+    set_off: &[EntryId],
+) -> String {
     if changes.len() > 1 {
         line = format!(
             "{line}, and a sync {}",
             listed(changes[1..].iter().map(|change| change_text(plant, change)), ", ")
         );
     }
-    if !scene.set_off.is_empty() {
+    if !set_off.is_empty() {
         line = format!(
             "{line}, which {}",
-            listed(scene.set_off.iter().map(|&entry| set_off_text(plant, &plant[entry])), " and ")
+            listed(set_off.iter().map(|&entry| set_off_text(plant, &plant[entry])), " and ")
         );
     }
     line
 }
 
 /// `starts M.S` or `M.S becomes Execute`
-fn change_text(plant: &Plant, change: &Change) -> String {
+pub(crate) fn change_text(plant: &Plant, change: &Change) -> String {
     let name = plant.procedure_name(change.service, change.to.procedure());
     match change.command {
         Some(command) => format!("{}s {name}", verb(command)),
@@ -155,7 +173,7 @@ fn change_text(plant: &Plant, change: &Change) -> String {
     }
 }
 
-pub(super) fn verb(command: Command) -> String {
+pub(crate) fn verb(command: Command) -> String {
     command.name().to_lowercase()
 }
 

@@ -1,6 +1,6 @@
 //! The net under construction, and the part that every net of a plant has.
 
-use polgate_model::{Atom, Condition, EntryId, EntryKind, Move, Plant, ServiceId, StateTest, Trigger};
+use polgate_model::{Atom, Condition, Entry, EntryId, EntryKind, Move, Plant, ServiceId, StateTest, Trigger};
 use polgate_petri::{Budget, Formula, OutOfBudget, Transition, Unit, UnitId};
 use rustc_hash::FxHashMap;
 
@@ -19,14 +19,8 @@ pub(super) struct Builder<'a> {
 }
 
 impl<'a> Builder<'a> {
-    /// The units of a plant: every service Idle, and nothing pending.
-    ///
-    /// An invoke from a signal never becomes pending, so it gets a flag only if `begins_pending` says so.
-    pub(super) fn new(
-        plant: &'a Plant,
-        budget: &'a Budget,
-        begins_pending: impl Fn(EntryId) -> bool,
-    ) -> Self {
+    /// The units of a plant: every service Idle, and a clear flag for each entry that `has_flag` picks.
+    pub(super) fn new(plant: &'a Plant, budget: &'a Budget, has_flag: impl Fn(EntryId) -> bool) -> Self {
         let (built, flags, milestones, signals) = Default::default();
         let mut builder = Self { plant, budget, built, flags, milestones, signals };
         builder.built.net.name.clone_from(&plant.name);
@@ -37,8 +31,7 @@ impl<'a> Builder<'a> {
             builder.add_unit(Unit::new(plant.service_name(service), names, 0), Role::Service(service));
         }
         for entry in plant.entry_ids() {
-            let at_once = plant[entry].kind == EntryKind::Invoke && plant[entry].source().is_none();
-            let flag = (!at_once || begins_pending(entry))
+            let flag = has_flag(entry)
                 .then(|| builder.add_unit(Unit::flag(entry_name(plant, entry), false), Role::Pending(entry)));
             builder.flags.push(flag);
         }
@@ -94,11 +87,6 @@ impl<'a> Builder<'a> {
             }
             open => self.signal(open),
         }
-    }
-
-    /// The condition on states under which some values of the signals make `condition` hold.
-    pub(super) fn state_formula(&mut self, condition: &Condition) -> Formula {
-        self.formula(&condition.for_some_values())
     }
 
     fn signal(&mut self, condition: &Condition) -> Formula {
@@ -163,6 +151,11 @@ impl<'a> Builder<'a> {
         let delivery = flag.into_iter().fold(delivery, |delivery, flag| delivery.set(flag, 0));
         self.add_command(&delivery, entry.target, entry.enforced_by, Cause::Move(Move::Deliver(id)))
     }
+}
+
+/// Every entry can, but an invoke from a signal.
+pub(super) fn can_become_pending(entry: &Entry) -> bool {
+    entry.kind != EntryKind::Invoke || entry.source().is_some()
 }
 
 /// `Target_Command_Force_Source_State`

@@ -12,6 +12,7 @@ mod commands;
 mod effects;
 pub(crate) mod places;
 mod plant;
+mod published;
 mod recipe;
 mod signals;
 mod sync_chain;
@@ -19,10 +20,10 @@ mod sync_chain;
 use std::collections::BTreeSet;
 
 use polgate_model::{
-    Batch, BatchState, ChartState, EntryId, Move, PlantState, Progress, ServiceId, StateTest, StepId, Target,
-    TransitionId,
+    Atom, Batch, BatchState, ChartState, Condition, EntryId, Move, Plant, PlantState, Progress, ServiceId,
+    StateTest, StepId, Target, TransitionId,
 };
-use polgate_petri::{Formula, Marking, Net, UnitId, Value};
+use polgate_petri::{Formula, Marking, Net, UnitId, Value, Values};
 
 pub(crate) use recipe::{Ends, Start, recipe_net};
 
@@ -102,6 +103,24 @@ impl PlantNet {
             Formula::All(parts) => parts.iter().all(|part| self.can_hold(part, marking)),
             Formula::Any(parts) => parts.iter().any(|part| self.can_hold(part, marking)),
         }
+    }
+
+    /// The markings in which some values of the signals make a condition on the plant hold.
+    pub(crate) fn where_possible(&self, plant: &Plant, condition: &Condition) -> Formula {
+        let of_atom =
+            |atom: &Atom| if let Atom::Is(test) = atom { places::meets(plant, *test) } else { Formula::TRUE };
+        self.with_every_idle(plant, &signals::to_formula(&condition.for_some_values(), &of_atom))
+    }
+
+    /// The published net has an Idle place for each procedure. A test for the first is one for them all.
+    pub(crate) fn with_every_idle(&self, plant: &Plant, formula: &Formula) -> Formula {
+        formula.substitute(&mut |unit, values| match self.roles[unit.0] {
+            Role::Service(service) if values.contains(0) => {
+                let further = places::count(plant, service)..self.net[unit].size();
+                Formula::is(unit, values.iter().chain(further).collect::<Values>())
+            }
+            _ => Formula::is(unit, values.clone()),
+        })
     }
 
     /// The marking of a state. Every signal condition is false in it.

@@ -22,7 +22,11 @@ pub(crate) fn state_at(value: Value) -> ServiceState {
 
 /// Every state of a service, in the order of its places.
 pub(crate) fn states(plant: &Plant, service: ServiceId) -> impl Iterator<Item = ServiceState> + use<> {
-    (0..=plant[service].procedures.len() as Value * BUSY_STATES).map(state_at)
+    (0..count(plant, service)).map(state_at)
+}
+
+pub(crate) fn count(plant: &Plant, service: ServiceId) -> Value {
+    1 + plant[service].procedures.len() as Value * BUSY_STATES
 }
 
 /// The service is in one of the states that `wanted` picks.

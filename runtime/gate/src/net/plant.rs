@@ -1,25 +1,20 @@
 //! The net of a plant alone, in which any command may be given at any time.
 
-use polgate_model::{Command, Condition, Party, Plant, ServiceId, Target};
+use polgate_model::{Command, Party, Plant, ServiceId, Target};
 use polgate_petri::{Budget, Formula, OutOfBudget, Transition};
 
-use super::builder::Builder;
+use super::builder::{Builder, can_become_pending};
 use super::{Cause, PlantNet, places};
 
 impl PlantNet {
-    /// The plant's net, trips included, and for each question the markings in which it can hold.
-    pub(crate) fn of_plant(
-        plant: &Plant,
-        questions: &[Condition],
-        budget: &Budget,
-    ) -> Result<(Self, Vec<Formula>), OutOfBudget> {
-        let mut builder = Builder::new(plant, budget, |_| false);
+    /// The plant's net, trips included.
+    pub(crate) fn of_plant(plant: &Plant, budget: &Budget) -> Result<Self, OutOfBudget> {
+        let mut builder = Builder::new(plant, budget, |entry| can_become_pending(&plant[entry]));
         for service in plant.service_ids() {
             Command::ALL.into_iter().try_for_each(|command| builder.add_free_command(service, command))?;
         }
         builder.add_plant_moves(true)?;
-        let answers = questions.iter().map(|question| builder.state_formula(question)).collect();
-        Ok((builder.built, answers))
+        Ok(builder.built)
     }
 }
 

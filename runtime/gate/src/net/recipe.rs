@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use polgate_model::{Batch, Beginning, Chart, Clocks, Move, Party, StateTest, StepId, TransitionId};
 use polgate_petri::{Budget, Formula, Markings, OutOfBudget, Transition, Unit, UnitId, Value, Values};
 
-use super::builder::Builder;
+use super::builder::{Builder, can_become_pending};
 use super::{Cause, PlantNet, Role, Watch, branches, places, value_in};
 
 /// The states of the plant in which a recipe can end.
@@ -39,7 +39,8 @@ pub(crate) fn recipe_net(
         }
         Start::After(_) => ([].into(), vec![Chart::INITIAL]),
     };
-    let mut builder = Builder::new(plant, budget, |entry| pending.contains(&entry));
+    let mut builder =
+        Builder::new(plant, budget, |entry| can_become_pending(&plant[entry]) || pending.contains(&entry));
     builder.built.net.name.clone_from(&chart.name);
     chart.milestones().for_each(|test| builder.add_milestone(test));
     let mut recipe = Recipe::new(builder, batch, &branches::cover(chart, &active, budget)?);
@@ -188,7 +189,7 @@ impl<'a> Recipe<'a> {
         let overrun = Formula::all([finished.clone(), any_active]);
         self.builder.built.watched.extend([(Watch::Finished, finished), (Watch::Overrun, overrun)]);
         for (at, never) in self.batch.plant.nevers.iter().enumerate() {
-            let met = self.builder.state_formula(&never.condition);
+            let met = self.builder.built.where_possible(self.batch.plant, &never.condition);
             self.builder.built.watched.push((Watch::Never(at), met));
         }
     }

@@ -53,7 +53,10 @@ impl Signals {
         }
         let mut others = Vec::new();
         let solved = self.to_condition(formula, &mut others).for_some_values();
-        to_formula(&solved, &others)
+        to_formula(&solved, &|atom| match atom {
+            Atom::After(at) => others[at.as_secs() as usize].clone(),
+            _ => unreachable!("the solver leaves no signal and no answer"),
+        })
     }
 
     /// The solver leaves timers alone, so a timer can stand in for each part that reads no signal.
@@ -73,13 +76,12 @@ impl Signals {
     }
 }
 
-fn to_formula(solved: &Condition, others: &[&Formula]) -> Formula {
-    match solved {
+pub(super) fn to_formula(condition: &Condition, of_atom: &dyn Fn(&Atom) -> Formula) -> Formula {
+    match condition {
         Condition::Constant(value) => (*value).into(),
-        Condition::Atom(Atom::After(at)) => others[at.as_secs() as usize].clone(),
-        Condition::Atom(_) => unreachable!("the solver leaves no signal and no answer"),
-        Condition::Not(inner) => !to_formula(inner, others),
-        Condition::All(parts) => Formula::all(parts.iter().map(|part| to_formula(part, others))),
-        Condition::Any(parts) => Formula::any(parts.iter().map(|part| to_formula(part, others))),
+        Condition::Atom(atom) => of_atom(atom),
+        Condition::Not(inner) => !to_formula(inner, of_atom),
+        Condition::All(parts) => Formula::all(parts.iter().map(|part| to_formula(part, of_atom))),
+        Condition::Any(parts) => Formula::any(parts.iter().map(|part| to_formula(part, of_atom))),
     }
 }

@@ -1,5 +1,7 @@
 //! The commands, a file each.
 
+mod inspect;
+mod lint;
 mod verify;
 
 use crate::exit::Ending;
@@ -7,12 +9,16 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Inspect(inspect::Inspect),
+    Lint(lint::Lint),
     Verify(verify::Verify),
 }
 
 impl Command {
     pub fn run(self, terminal: Terminal) -> Ending {
         match self {
+            Self::Inspect(command) => command.run(terminal),
+            Self::Lint(command) => command.run(terminal),
             Self::Verify(command) => command.run(terminal),
         }
     }

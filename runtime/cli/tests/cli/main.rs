@@ -1,4 +1,5 @@
 //! The built program, run as users run it.
 
 mod bad_input;
+mod mtp;
 mod support;

@@ -35,6 +35,8 @@ pub enum Code {
     Rule,
     /// Something wrong in an MTP.
     Mtp,
+    /// A plugin cannot be loaded, fails, or oversteps what it is granted.
+    Plugin,
     /// Past one of the stated limits.
     Limit,
 }
@@ -53,6 +55,7 @@ impl From<Code> for &str {
             Code::Value => "value",
             Code::Rule => "rule",
             Code::Mtp => "mtp",
+            Code::Plugin => "plugin",
             Code::Limit => "limit",
         }
     }

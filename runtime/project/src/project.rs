@@ -9,10 +9,12 @@ use polgate_model::{Chart, Condition, Origin, Plant};
 use crate::condition::{NamedConditions, Resolver};
 use crate::diagnostic::Report;
 use crate::names::{Names, Scope};
-use crate::plant::{self, Paths};
+use crate::plant::{self, Hosting, Paths};
 use crate::source::Text;
 use crate::yaml::{Document, Node};
-use crate::{Binding, Connection, Diagnostic, Diagnostics, Settings, Source, Sources, recipe};
+use crate::{
+    Binding, Connection, Diagnostic, Diagnostics, Grant, Pins, PluginHost, Settings, Source, Sources, recipe,
+};
 
 /// A plant file with everything that it names.
 #[derive(Debug)]
@@ -23,6 +25,8 @@ pub struct Project {
     pub modules: Vec<Binding>,
     /// Where modules join.
     pub connections: Vec<Connection>,
+    /// Its plugins, whose dependency rules are in the plant already.
+    pub plugins: Vec<Grant>,
     /// How the runtime treats the plant.
     pub settings: Settings,
     /// What is odd in the files without being wrong.
@@ -36,20 +40,25 @@ pub struct Project {
 }
 
 impl Project {
-    /// Reads a plant file and the files that it names.
+    /// Reads a plant file and the files that it names. If it lists a plugin, that is an error.
     pub fn load(path: &Path) -> Result<Self, Diagnostics> {
-        Self::from_source(Source::read(path)?)
+        Self::from_source(Source::read(path)?, None)
+    }
+
+    /// Like [`Project::load`], with a host that runs its plugins.
+    pub fn load_with(path: &Path, host: &dyn PluginHost, pins: Pins) -> Result<Self, Diagnostics> {
+        Self::from_source(Source::read(path)?, Some(Hosting { host, pins }))
     }
 
     /// Reads a plant from memory. Paths in it are relative to `name`.
     pub fn from_text(name: &str, text: &str) -> Result<Self, Diagnostics> {
-        Self::from_source(Source::from_text(name, text))
+        Self::from_source(Source::from_text(name, text), None)
     }
 
-    fn from_source(source: Source) -> Result<Self, Diagnostics> {
+    fn from_source(source: Source, hosting: Option<Hosting<'_>>) -> Result<Self, Diagnostics> {
         let folder = Path::new(&*source.name).parent().unwrap_or(Path::new("")).to_owned();
         let mut report = Report::default();
-        let project = plant::read(Arc::new(source), &folder, &mut report);
+        let project = plant::read(Arc::new(source), &folder, hosting, &mut report);
         report.conclude(project)
     }
 

@@ -7,6 +7,7 @@ mod declared;
 mod equipment;
 mod inline;
 mod modules;
+mod plugins;
 mod routes;
 mod rules;
 mod settings;
@@ -26,6 +27,7 @@ use crate::{Code, Project, Source};
 pub use access::{Access, Login, Profile, SecurityMode, SecurityPolicy};
 pub use connections::Connection;
 pub use modules::Binding;
+pub(crate) use plugins::Hosting;
 pub use settings::Settings;
 
 const KEYS: &[&str] = &[
@@ -61,7 +63,12 @@ impl Paths {
     }
 }
 
-pub(crate) fn read(source: Arc<Source>, folder: &Path, report: &mut Report) -> Option<Project> {
+pub(crate) fn read(
+    source: Arc<Source>,
+    folder: &Path,
+    hosting: Option<Hosting<'_>>,
+    report: &mut Report,
+) -> Option<Project> {
     let root = yaml::parse(&source, report)?;
     let fields = Fields::of_file(&root, "a plant file", KEYS, report)?;
     let name = fields.text("name", report).map_or_else(|| source.stem(), |name| name.value.clone());
@@ -85,17 +92,21 @@ pub(crate) fn read(source: Arc<Source>, folder: &Path, report: &mut Report) -> O
     holdings.extend(declared.holdings);
     routes.extend(declared.routes);
     let settings = Settings::read(fields.get("settings"), report);
-    if let Some(plugin) = fields.items("plugins").first() {
-        report.error(Code::Rule, &plugin.origin, "this polgate cannot load plugins");
-    }
+    let contribution = modules.as_deref().map(|bindings| {
+        let site = plugins::Site { resolver, bindings, connections: &connections };
+        plugins::read(fields.items("plugins"), hosting, site, &mut paths, report)
+    });
     nevers.extend(equipment::conflicts(holdings));
     routes::check(&routes, &parts, report);
 
-    let plant = checked(PlantParts { dependencies, nevers, routes, ..parts }, report)?;
+    let mut parts = PlantParts { dependencies, nevers, routes, ..parts };
+    let plugins = contribution.unwrap_or_default().add_to(&mut parts);
+    let plant = checked(parts, report)?;
     Some(Project {
         plant: Arc::new(plant),
         modules: modules?,
         connections,
+        plugins,
         settings,
         warnings: std::mem::take(&mut report.warnings),
         sources: report.sources.clone(),

@@ -1,0 +1,10 @@
+//! The host with real components, from the file to the verdict.
+
+mod cache;
+mod entries;
+mod misbehaving;
+mod reductions;
+mod released;
+mod rules;
+mod shipped;
+mod support;

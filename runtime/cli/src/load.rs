@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use polgate_gate::Options;
 use polgate_model::Chart;
-use polgate_project::{Diagnostics, Project, Source, Sources};
+use polgate_plugin_host::Host;
+use polgate_project::{Diagnostics, Pins, Project, Source, Sources};
 
 use crate::exit::Failure;
 use crate::snippet;
@@ -23,13 +25,25 @@ fn assignment(text: &str) -> Result<(String, String), &'static str> {
     Ok((name.trim().to_owned(), value.to_owned()))
 }
 
-/// Loads a plant, and shows its warnings.
+/// Loads a plant for work offline, where a plugin needs no pin.
 pub fn plant(path: &Path, terminal: Terminal) -> Result<Project, Failure> {
-    let project = Project::load(path)?;
+    plant_with(path, Pins::Optional, terminal)
+}
+
+/// Loads a plant with its plugins, and shows its warnings. Whatever commands modules has to require pins.
+pub fn plant_with(path: &Path, pins: Pins, terminal: Terminal) -> Result<Project, Failure> {
+    let project = Project::load_with(path, &Host::with_user_cache(), pins)?;
     for warning in &project.warnings {
         terminal.note(snippet::diagnostic("warning", warning, &Sources::default(), terminal.notes_style()));
     }
     Ok(project)
+}
+
+/// The gate's defaults, with the reduction rules of the plant's plugins after the built-in ones.
+pub fn gate_options(project: &Project) -> Options {
+    let mut options = Options::default();
+    options.rules.extend(polgate_plugin_host::reduction_rules(project));
+    options
 }
 
 /// Loads a recipe, and adds its text to the project's sources so that findings can be drawn in it.

@@ -43,10 +43,10 @@ impl Cache {
     pub fn get_or_compile(
         &self,
         engine: &Engine,
-        wasm: &[u8],
+        sha256: &str,
         compile: impl FnOnce() -> Result<Component, Error>,
     ) -> Result<Component, Error> {
-        let name = name(engine, wasm);
+        let name = name(engine, sha256);
         let path = self.0.join(&name).with_extension(EXTENSION);
         match load(engine, &path, &name) {
             Ok(component) => return Ok(component),
@@ -82,7 +82,7 @@ impl Cache {
 }
 
 /// Stands for the plugin's bytes, wasmtime's version and settings, and the processor.
-fn name(engine: &Engine, wasm: &[u8]) -> String {
+fn name(engine: &Engine, sha256: &str) -> String {
     struct Feed(Sha256);
 
     impl Hasher for Feed {
@@ -97,7 +97,7 @@ fn name(engine: &Engine, wasm: &[u8]) -> String {
 
     let mut feed = Feed(Sha256::new_with_prefix(FORMAT));
     engine.precompile_compatibility_hash().hash(&mut feed);
-    format!("{}-{:016x}", hex::encode(Sha256::digest(wasm)), feed.finish())
+    format!("{sha256}-{:016x}", feed.finish())
 }
 
 fn seal(name: &str, code: &[u8]) -> [u8; 32] {

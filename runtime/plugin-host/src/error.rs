@@ -1,7 +1,7 @@
 //! Why a plugin cannot be loaded, or gave no answer.
 
-use crate::INTERFACE;
 use crate::sandbox::{LOG_BYTES, MEMORY_BYTES, STACK_BYTES};
+use crate::survey::VERSION as KNOWN;
 
 /// What went wrong with a plugin. Each message reads on from the plugin's name.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -28,9 +28,7 @@ pub enum Error {
     #[error("is a component, but no Polgate plugin: it does not export polgate:plugin/rules")]
     NoPlugin,
     /// The component is built for an interface that this host does not know.
-    #[error(
-        "needs version {0} of the plugin interface, and this polgate has up to {INTERFACE}.0.0; upgrade polgate"
-    )]
+    #[error("needs version {0} of the plugin interface, and this polgate has {KNOWN}; upgrade polgate")]
     Interface(String),
     /// The component wants more than the log.
     #[error("imports `{0}`, which is not offered: a plugin has only a log")]

@@ -6,6 +6,7 @@ use std::sync::{Arc, OnceLock};
 
 use polgate_project::{Plugin, PluginFailure, PluginHost};
 use polgate_sdk as sdk;
+use sha2::{Digest, Sha256};
 use wasmtime::Engine;
 use wasmtime::component::Component;
 
@@ -45,14 +46,15 @@ impl Host {
             Component::from_binary(engine, bytes)
                 .map_err(|cause| Error::Invalid(excerpt(&cause.root_cause().to_string())))
         };
+        let sha256 = hex::encode(Sha256::digest(bytes));
         let component = match self.cache.as_deref().and_then(Cache::open) {
-            Some(cache) => cache.get_or_compile(engine, bytes, compile)?,
+            Some(cache) => cache.get_or_compile(engine, &sha256, compile)?,
             None => compile()?,
         };
         let linked = v1::Linked::new(&component)?;
         let manifest = linked.describe()?;
         check(&manifest).map_err(Error::Manifest)?;
-        Ok(Sandboxed { name: manifest.name.as_str().into(), manifest, linked })
+        Ok(Sandboxed { name: manifest.name.as_str().into(), sha256, manifest, linked })
     }
 }
 
@@ -82,8 +84,21 @@ fn check(manifest: &sdk::Manifest) -> Result<(), &'static str> {
 /// A plugin in its sandbox.
 pub struct Sandboxed {
     pub(crate) name: Arc<str>,
+    sha256: String,
     manifest: sdk::Manifest,
     pub(crate) linked: v1::Linked,
+}
+
+impl Sandboxed {
+    /// The digest of its file, in hex.
+    pub fn sha256(&self) -> &str {
+        &self.sha256
+    }
+
+    /// The version of the interface that it is built for.
+    pub fn interface(&self) -> u32 {
+        v1::VERSION
+    }
 }
 
 impl Plugin for Sandboxed {

@@ -15,6 +15,3 @@ pub mod workshop;
 pub use error::Error;
 pub use host::{Host, Sandboxed};
 pub use reduction::reduction_rules;
-
-/// The newest version of the plugin interface. Every older one still loads.
-pub const INTERFACE: u32 = 1;

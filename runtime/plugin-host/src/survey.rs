@@ -7,7 +7,7 @@ use crate::error::excerpt;
 
 const PACKAGE: &str = "polgate:plugin/";
 const EXPORT: &str = "polgate:plugin/rules@";
-const VERSION: &str = "1.0.0";
+pub(crate) const VERSION: &str = "1.0.0";
 const IMPORTS: &[&str] = &["host", "plant", "reduction"];
 
 /// Fuel does not count the compiler's work, so the size of its input is bounded instead.

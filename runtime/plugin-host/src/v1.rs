@@ -10,6 +10,8 @@ use crate::Error;
 use crate::error::excerpt;
 use crate::sandbox::{self, Allowance, Sandbox};
 
+pub(crate) const VERSION: u32 = 1;
+
 mod generated {
     include!(concat!(env!("OUT_DIR"), "/v1.rs"));
 }

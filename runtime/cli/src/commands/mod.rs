@@ -2,6 +2,7 @@
 
 mod inspect;
 mod lint;
+mod plugin;
 mod verify;
 
 use crate::exit::Ending;
@@ -12,6 +13,7 @@ pub enum Command {
     Inspect(inspect::Inspect),
     Lint(lint::Lint),
     Verify(verify::Verify),
+    Plugin(plugin::Plugin),
 }
 
 impl Command {
@@ -20,6 +22,7 @@ impl Command {
             Self::Inspect(command) => command.run(terminal),
             Self::Lint(command) => command.run(terminal),
             Self::Verify(command) => command.run(terminal),
+            Self::Plugin(command) => command.run(terminal),
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use polgate_gate::{Decision, Options};
+use polgate_gate::Decision;
 use polgate_model::Batch;
 
 use crate::exit::{Ending, Exit};
@@ -25,7 +25,7 @@ impl Verify {
         let mut project = load::plant(&self.plant, terminal)?;
         let chart = load::recipe(&mut project, &self.recipe, &self.parameters)?;
         let beginning = Batch { plant: &project.plant, chart: &chart }.offline_beginning();
-        let verdict = polgate_gate::verify(&project.plant, &chart, beginning, &Options::default());
+        let verdict = polgate_gate::verify(&project.plant, &chart, beginning, &load::gate_options(&project));
         terminal.print_json(&verdict)?;
         Ok(match verdict.decision {
             Decision::Verified => Exit::Done,

@@ -35,6 +35,7 @@ impl Folder {
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_polgate"));
         command.args(arguments).current_dir(self.path()).stdin(Stdio::null());
+        command.env("POLGATE_CACHE", Path::new(env!("CARGO_TARGET_TMPDIR")).join("plugin-cache"));
         command
     }
 

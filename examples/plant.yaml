@@ -32,38 +32,6 @@ dependencies:
     enforced_by: module
     reason: the column closes its solvent feed before it cools
 
-  # BP11's own interlocks
-  - {enable: [BP11.Fill.Start, BP11.Dose.Start, BP11.Drain.Start], when: BP11.Inert is Completed, enforced_by: module}
-  - {enable: BP11.Inert.Start, when: BP11.Fill is Idle and BP11.Dose is Idle and BP11.Drain is Idle, enforced_by: module}
-  - {enable: BP11.Dose.Start, when: BP11.Drain is Idle, enforced_by: module}
-  - {enable: BP11.Drain.Start, when: BP11.Dose is Idle, enforced_by: module}
-  - {disable: [BP11.Dose.Start, BP11.Dose.Resume], when: BP11.Level <= 0.05, enforced_by: module}
-  - {force: BP11.Fill.Start, when: BP11.Dose is Execute, enforced_by: module}
-
-  # BP12's own interlocks
-  - {enable: [BP12.Fill.Start, BP12.Dose.Start, BP12.Drain.Start], when: BP12.Inert is Completed, enforced_by: module}
-  - {enable: BP12.Inert.Start, when: BP12.Fill is Idle and BP12.Dose is Idle and BP12.Drain is Idle, enforced_by: module}
-  - {enable: BP12.Dose.Start, when: BP12.Drain is Idle, enforced_by: module}
-  - {enable: BP12.Drain.Start, when: BP12.Dose is Idle, enforced_by: module}
-  - {disable: [BP12.Dose.Start, BP12.Dose.Resume], when: BP12.Level <= 0.05, enforced_by: module}
-  - {force: BP12.Fill.Start, when: BP12.Dose is Execute, enforced_by: module}
-
-  # BP13's own interlocks
-  - {enable: [BP13.Fill.Start, BP13.Dose.Start, BP13.Drain.Start], when: BP13.Inert is Completed, enforced_by: module}
-  - {enable: BP13.Inert.Start, when: BP13.Fill is Idle and BP13.Dose is Idle and BP13.Drain is Idle, enforced_by: module}
-  - {enable: BP13.Dose.Start, when: BP13.Drain is Idle, enforced_by: module}
-  - {enable: BP13.Drain.Start, when: BP13.Dose is Idle, enforced_by: module}
-  - {disable: [BP13.Dose.Start, BP13.Dose.Resume], when: BP13.Level <= 0.05, enforced_by: module}
-  - {force: BP13.Fill.Start, when: BP13.Dose is Execute, enforced_by: module}
-
-  # BP21's own interlocks
-  - {enable: [BP21.Fill.Start, BP21.Dose.Start, BP21.Drain.Start], when: BP21.Inert is Completed, enforced_by: module}
-  - {enable: BP21.Inert.Start, when: BP21.Fill is Idle and BP21.Dose is Idle and BP21.Drain is Idle, enforced_by: module}
-  - {enable: BP21.Dose.Start, when: BP21.Drain is Idle, enforced_by: module}
-  - {enable: BP21.Drain.Start, when: BP21.Dose is Idle, enforced_by: module}
-  - {disable: [BP21.Dose.Start, BP21.Dose.Resume], when: BP21.Level <= 0.05, enforced_by: module}
-  - {force: BP21.Fill.Start, when: BP21.Dose is Execute, enforced_by: module}
-
 never:
   - when: CM05.Run is Completed and (BP11.Dose is Execute or BP12.Dose is Execute or BP13.Dose is Execute)
     reason: no reactant may flow into a reactor that has ended
@@ -100,3 +68,10 @@ connections:
 
 routes:
   - {from: CM05.OutletFlow, to: KW06.FeedFlow}
+
+# The dosing modules' own interlocks come from their vendor. The source is in plugins/dosing.
+plugins:
+  - path: plugins/dosing.wasm
+    sha256: "7d04b4984700568dfbcaa3d0b037480f53a0ddabe1fb72c68697d7f6f229932e"
+    modules: [BP11, BP12, BP13, BP21]
+    settings: {low_level: 0.05}

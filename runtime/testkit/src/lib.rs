@@ -1,12 +1,14 @@
 //! What the tests of several crates share.
 
 mod cable;
+mod example;
 mod python;
 
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 pub use cable::Cable;
+pub use example::example_plant_text;
 pub use python::{Peer, asyncua_python, mtppy_python};
 
 /// The root of the checkout.

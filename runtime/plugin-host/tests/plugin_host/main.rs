@@ -2,6 +2,7 @@
 
 mod cache;
 mod entries;
+mod example;
 mod misbehaving;
 mod reductions;
 mod released;

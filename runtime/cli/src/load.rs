@@ -1,6 +1,6 @@
 //! Plants and recipes, as every command loads them.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use polgate_gate::Options;
@@ -48,8 +48,35 @@ pub fn gate_options(project: &Project) -> Options {
 
 /// Loads a recipe, and adds its text to the project's sources so that findings can be drawn in it.
 pub fn recipe(project: &mut Project, path: &Path, parameters: &Parameters) -> Result<Arc<Chart>, Failure> {
-    let source = Arc::new(Source::read(path).map_err(Diagnostics::from)?);
-    let chart = project.recipe_from_source(&source, &parameters.values)?;
+    read_recipe(project, Arc::new(Source::read(path).map_err(Diagnostics::from)?), &parameters.values)
+}
+
+/// Loads several recipes. A value goes to each that has its parameter, and is an error only if none has.
+pub fn recipes(
+    project: &mut Project,
+    paths: &[PathBuf],
+    parameters: &Parameters,
+) -> Result<Vec<Arc<Chart>>, Failure> {
+    let sources = paths.iter().map(|path| Source::read(path).map(Arc::new).map_err(Diagnostics::from));
+    let sources = sources.collect::<Result<Vec<_>, _>>()?;
+    let wanted = |source: &Arc<Source>| {
+        if parameters.values.is_empty() { Vec::new() } else { source.recipe_parameters() }
+    };
+    let declared: Vec<_> = sources.iter().map(wanted).collect();
+    let load = |(source, own): (_, &Vec<String>)| {
+        let mut values = parameters.values.clone();
+        values.retain(|(name, _)| own.contains(name) || !declared.iter().any(|other| other.contains(name)));
+        read_recipe(project, source, &values)
+    };
+    sources.into_iter().zip(&declared).map(load).collect()
+}
+
+fn read_recipe(
+    project: &mut Project,
+    source: Arc<Source>,
+    values: &[(String, String)],
+) -> Result<Arc<Chart>, Failure> {
+    let chart = project.recipe_from_source(&source, values)?;
     project.sources.insert(source);
     Ok(Arc::new(chart))
 }

@@ -3,8 +3,10 @@
 mod commands;
 mod exit;
 mod load;
+mod proof;
 mod snippet;
 mod terminal;
+mod verdict;
 
 use std::process::ExitCode;
 

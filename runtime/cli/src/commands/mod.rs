@@ -1,7 +1,9 @@
 //! The commands, a file each.
 
+mod analyze;
 mod inspect;
 mod lint;
+mod net;
 mod plugin;
 mod verify;
 
@@ -13,6 +15,8 @@ pub enum Command {
     Inspect(inspect::Inspect),
     Lint(lint::Lint),
     Verify(verify::Verify),
+    Analyze(analyze::Analyze),
+    Net(net::Net),
     Plugin(plugin::Plugin),
 }
 
@@ -22,6 +26,8 @@ impl Command {
             Self::Inspect(command) => command.run(terminal),
             Self::Lint(command) => command.run(terminal),
             Self::Verify(command) => command.run(terminal),
+            Self::Analyze(command) => command.run(terminal),
+            Self::Net(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
         }
     }

@@ -4,6 +4,7 @@
 //! justifies each proposal before it is applied, whether the rule is built in or a plugin's, so a wrong rule can
 //! cost time but not truth.
 
+mod census;
 mod checker;
 mod fusion;
 mod markable;
@@ -17,8 +18,9 @@ use std::sync::Arc;
 
 use polgate_model::{Plant, StateTest};
 use polgate_petri::Budget;
-use serde::Serialize;
 
+use census::Census;
+pub use census::Reduction;
 pub use checker::Rejection;
 pub(crate) use parts::Part;
 pub use polgate_petri::{Effect, Formula, Transition, TransitionId, UnitId, Value, Values};
@@ -73,20 +75,6 @@ pub enum Proposal {
         /// Why not, in the author's words.
         reason: String,
     },
-}
-
-/// What one rule did to the net.
-#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize)]
-#[non_exhaustive]
-pub struct Reduction {
-    /// The rule's name.
-    pub rule: String,
-    /// The services, branches, flags and signal conditions that went altogether.
-    pub units: Vec<String>,
-    /// The places that went.
-    pub places: Vec<String>,
-    /// The transitions that went.
-    pub transitions: Vec<String>,
 }
 
 /// What the rules did, for the verdict.
@@ -154,7 +142,7 @@ pub(crate) fn reduce(
     log: &mut Log,
 ) -> Result<(), Interruption> {
     for rule in &options.rules {
-        let before = options.explain.then(|| view.census());
+        let before = options.explain.then(|| Census::of(view));
         for proposal in ask(rule.as_ref(), view)? {
             let outcome = match proposal {
                 Proposal::NeverEnters { test, .. }
@@ -171,7 +159,7 @@ pub(crate) fn reduce(
                 .map_err(|cause| Interruption::Budget { cause, part: format!("the rule {}", rule.name()) })?;
         }
         view.tidy();
-        log.reductions.extend(before.map(|before| view.gone_since(&before, rule.name())));
+        log.reductions.extend(before.map(|before| before.gone_from(view, rule.name())));
     }
     Ok(())
 }

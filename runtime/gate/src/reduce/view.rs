@@ -7,7 +7,6 @@ use polgate_model::{Plant, StateTest};
 use polgate_petri::{Formula, Marking, Transition, TransitionId, UnitId, Value, Values};
 use rustc_hash::FxHashMap;
 
-use super::Reduction;
 use super::markable::Markable;
 use crate::net::{Cause, PlantNet, Role, places};
 
@@ -48,9 +47,6 @@ pub struct NetView<'a> {
     /// It is found once: no reduction lets a token go anywhere new.
     markable: OnceCell<Markable>,
 }
-
-/// What was left at one time.
-pub(super) struct Census(Vec<BTreeSet<Value>>, Vec<TransitionId>);
 
 impl<'a> NetView<'a> {
     /// The whole net. If `carries_over`, the next recipe needs to know every state of the plant in which this ends.
@@ -211,22 +207,6 @@ impl<'a> NetView<'a> {
         for &at in users().flat_map(|users| &users.observations).collect::<BTreeSet<_>>() {
             self.observed[at] = self.observed[at].substitute(&mut narrow);
         }
-    }
-
-    pub(super) fn census(&self) -> Census {
-        Census(self.present.clone(), self.transitions().map(|(id, _)| id).collect())
-    }
-
-    pub(super) fn gone_since(&self, Census(present, transitions): &Census, rule: &str) -> Reduction {
-        let mut gone = Reduction { rule: rule.to_owned(), ..Reduction::default() };
-        for (unit, (before, now)) in self.whole.net.units.iter().zip(present.iter().zip(&self.present)) {
-            gone.units.extend((now.is_empty() && !before.is_empty()).then(|| unit.name.clone()));
-            gone.places
-                .extend(before.difference(now).filter_map(|&value| unit.places[value as usize].clone()));
-        }
-        let removed = transitions.iter().filter(|id| self.transitions[id.0].is_none());
-        gone.transitions = removed.map(|&id| self.whole.net[id].name.clone()).collect();
-        gone
     }
 }
 

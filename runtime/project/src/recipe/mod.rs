@@ -20,6 +20,17 @@ pub(crate) use arguments::Arguments;
 
 const KEYS: &[&str] = &["version", "name", "description", "parameters", "begins", "steps", "transitions"];
 
+impl Source {
+    /// The parameters that this recipe declares; none if it is not one. Reading it says what is wrong with it.
+    pub fn recipe_parameters(self: &Arc<Self>) -> Vec<String> {
+        let report = &mut Report::default();
+        let root = yaml::parse(self, report);
+        let fields = root.as_ref().and_then(|root| Fields::of_file(root, "a recipe file", KEYS, report));
+        let declared = fields.map(|fields| fields.entries("parameters", report)).unwrap_or_default();
+        declared.iter().map(|(name, _)| name.value.clone()).collect()
+    }
+}
+
 pub(crate) fn read(
     source: &Arc<Source>,
     given: &[(String, String)],

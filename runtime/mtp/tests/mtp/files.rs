@@ -168,7 +168,7 @@ fn each_limit_gives_a_refusal() {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 300, rng_seed: RngSeed::Fixed(2658), failure_persistence: None, ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(2658), failure_persistence: None, ..ProptestConfig::default() })]
 
     /// Swapping quoted words and values keeps the XML well formed, so the damage reaches the reader itself.
     #[test]

@@ -2,4 +2,5 @@
 
 mod bad_input;
 mod mtp;
+mod plugin;
 mod support;

@@ -1,6 +1,7 @@
 //! A new plugin's files, with its own copy of the SDK.
 
-use std::fs;
+use std::fs::{self, DirEntry};
+use std::io;
 use std::path::{self, Path};
 
 use super::{Error, at};
@@ -20,7 +21,8 @@ pub fn scaffold(folder: &Path) -> Result<String, Error> {
     let name = crate_name(&path::absolute(folder).map_err(at(folder))?)
         .ok_or_else(|| Error::Name(folder.to_owned()))?;
     fs::create_dir_all(folder).map_err(at(folder))?;
-    if fs::read_dir(folder).map_err(at(folder))?.next().is_some() {
+    let is_repository = |entry: io::Result<DirEntry>| entry.is_ok_and(|entry| entry.file_name() == ".git");
+    if !fs::read_dir(folder).map_err(at(folder))?.all(is_repository) {
         return Err(Error::NotEmpty(folder.to_owned()));
     }
     let own = TEMPLATE.iter().map(|(file, text)| (folder.join(file), text.replace("{{name}}", &name)));

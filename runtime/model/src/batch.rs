@@ -161,9 +161,9 @@ impl<'a> Batch<'a> {
             Move::Arm(entry) => self.plant.arming_outcomes(&state.plant, entry),
             Move::Deliver(entry) => self.plant.delivery_outcomes(&state.plant, entry),
             Move::Act(step) => self.action_outcomes(state, step),
-            Move::Fire(transition) if self.is_ready(&state.chart, transition) => {
-                Outcome::quiet(self.firing_needs(state, transition, clocks))
-            }
+            Move::Fire(transition) if self.is_ready(&state.chart, transition) => Outcome::quiet(
+                self.firing_condition(&state.chart, transition, clocks).given(|atom| state.answers(atom)),
+            ),
             Move::Fire(_) => Vec::new(),
         }
     }
@@ -193,12 +193,18 @@ impl<'a> Batch<'a> {
         service.into_iter().flat_map(move |service| self.plant.ahead_of_recipe(state, service))
     }
 
-    fn firing_needs(self, state: &BatchState, transition: TransitionId, clocks: Clocks<'_>) -> Condition {
+    /// What must hold for a ready transition to fire and win, with the timers put in and the states still open.
+    pub fn firing_condition(
+        self,
+        state: &ChartState,
+        transition: TransitionId,
+        clocks: Clocks<'_>,
+    ) -> Condition {
         let ways = self.ways_to_fire(transition, clocks).into_iter().map(|(holds, rivals)| {
-            let ready = rivals.into_iter().filter(|&(rival, _)| self.is_ready(&state.chart, rival));
+            let ready = rivals.into_iter().filter(|&(rival, _)| self.is_ready(state, rival));
             Condition::all(std::iter::once(holds).chain(ready.map(|(_, wins)| !wins)))
         });
-        Condition::any(ways).given(|atom| state.answers(atom))
+        Condition::any(ways)
     }
 
     /// The ways in which a ready transition can win, one for each waiting time that it may need.

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Deref;
+use std::time::Duration;
 
 use crate::ids::index_by;
 use crate::{
@@ -71,6 +72,8 @@ pub struct Step {
     pub name: String,
     /// Its actions, in order.
     pub actions: Vec<Action>,
+    /// How long it may be active before that is a fault.
+    pub timeout: Option<Duration>,
     /// Where its name is written.
     pub origin: Origin,
 }
@@ -103,6 +106,8 @@ pub struct ChartParts {
     pub steps: Vec<Step>,
     /// The transitions, in the order that breaks ties.
     pub transitions: Vec<Transition>,
+    /// The step that takes over from all others after a fault.
+    pub on_fault: Option<StepId>,
     /// The files that all this came from.
     pub sources: Vec<SourceDigest>,
 }
@@ -168,6 +173,18 @@ impl Chart {
     /// The states of one service that a `reached` asks about.
     pub fn milestones_of(&self, service: ServiceId) -> impl Iterator<Item = StateTest> {
         self.milestones.get(&service).into_iter().flatten().copied()
+    }
+
+    /// The steps that the transitions can lead to from `on_fault`, whatever their conditions.
+    pub fn fault_steps(&self) -> BTreeSet<StepId> {
+        let mut steps = BTreeSet::new();
+        let mut unvisited: Vec<_> = self.on_fault.into_iter().collect();
+        while let Some(step) = unvisited.pop() {
+            if steps.insert(step) {
+                unvisited.extend(self.leaving(step).iter().flat_map(|&transition| &self[transition].to));
+            }
+        }
+        steps
     }
 
     /// Every action, with its step.

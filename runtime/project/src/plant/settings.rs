@@ -12,13 +12,13 @@ use crate::yaml::{Fields, Node};
 pub struct Settings {
     /// How long a module may take over each part of a handshake, if the plant file says.
     pub command_timeout: Option<Duration>,
-    /// How long a module may be out of reach before the batch holds, if the plant file says.
-    pub link_timeout: Option<Duration>,
+    /// How long a batch waits for a module that is out of reach or withholds a command, if the plant file says.
+    pub patience: Option<Duration>,
 }
 
 impl Settings {
     pub(super) fn read(node: Option<&Node>, report: &mut Report) -> Self {
-        const KEYS: &[&str] = &["command_timeout", "link_timeout"];
+        const KEYS: &[&str] = &["command_timeout", "patience"];
         let Some(fields) = node.and_then(|node| Fields::of(node, "`settings`", KEYS, report)) else {
             return Self::default();
         };
@@ -29,6 +29,6 @@ impl Settings {
                 timeout => Some(timeout),
             }
         };
-        Self { command_timeout: timeout("command_timeout"), link_timeout: timeout("link_timeout") }
+        Self { command_timeout: timeout("command_timeout"), patience: timeout("patience") }
     }
 }

@@ -18,7 +18,8 @@ use crate::{Code, Source};
 
 pub(crate) use arguments::Arguments;
 
-const KEYS: &[&str] = &["version", "name", "description", "parameters", "begins", "steps", "transitions"];
+const KEYS: &[&str] =
+    &["version", "name", "description", "parameters", "begins", "steps", "transitions", "on_fault"];
 
 impl Source {
     /// The parameters that this recipe declares; none if it is not one. Reading it says what is wrong with it.
@@ -43,16 +44,9 @@ pub(crate) fn read(
     let arguments = Arguments::read(fields.entries("parameters", report), given, &source.name, report);
     let resolver = Resolver { arguments: Some(&arguments), ..plant };
     let begins = begins(fields.entries("begins", report), plant.scope, report);
-    let (steps, transitions) = steps::read(&fields, resolver, &arguments, report)?;
+    let parts = steps::read(&fields, resolver, &arguments, report)?;
     let sources = vec![source.digest().clone()];
-    Some(Chart::new(ChartParts {
-        name,
-        parameters: arguments.values(),
-        begins: begins?,
-        steps,
-        transitions,
-        sources,
-    }))
+    Some(Chart::new(ChartParts { name, parameters: arguments.values(), begins: begins?, sources, ..parts }))
 }
 
 fn begins(

@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use polgate_model::{Condition, Step, StepId, Transition};
+use polgate_model::{ChartParts, Condition, Step, StepId, Transition};
 
 use super::{Arguments, actions};
 use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::{Report, every};
+use crate::names::Scope;
 use crate::source::Text;
 use crate::yaml::{Fields, Node};
 
@@ -18,7 +19,7 @@ pub(super) fn read(
     resolver: Resolver<'_>,
     arguments: &Arguments,
     report: &mut Report,
-) -> Option<(Vec<Step>, Vec<Transition>)> {
+) -> Option<ChartParts> {
     let written = fields.require("steps", report)?;
     let declared = written.entries("steps by name", report)?;
     if declared.is_empty() {
@@ -32,16 +33,38 @@ pub(super) fn read(
                 "`end` is where a recipe finishes, and cannot be a step",
             );
         }
-        let actions =
-            every(node.items().iter().map(|item| actions::read(item, resolver.scope, arguments, report)));
-        Some(Step { name: name.value.clone(), actions: actions?, origin: name.origin.clone() })
+        step(name, node, resolver.scope, arguments, report)
     }));
     let names = StepNames {
         declared,
         ids: declared.iter().map(|(name, _)| name.value.as_str()).zip(StepId::all(declared.len())).collect(),
     };
+    let on_fault = fields.get("on_fault").and_then(|node| match *names.list(node, report)? {
+        [Some(step)] => Some(step),
+        _ => report.fail(Code::Shape, &node.origin, "`on_fault` names one step"),
+    });
     let transitions = fields.require("transitions", report)?.items();
-    steps.zip(every(transitions.iter().map(|item| transition(item, &names, resolver, report))))
+    let transitions = every(transitions.iter().map(|item| transition(item, &names, resolver, report)));
+    Some(ChartParts { steps: steps?, transitions: transitions?, on_fault, ..ChartParts::default() })
+}
+
+/// A list of actions, or `do` with such a list and a `timeout`.
+fn step(
+    name: &Text,
+    node: &Node,
+    scope: Scope<'_>,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> Option<Step> {
+    const KEYS: &[&str] = &["do", "timeout"];
+    let (items, timeout) = if KEYS.iter().any(|key| node.has_key(key)) {
+        let fields = Fields::of(node, "a step", KEYS, report)?;
+        (fields.items("do"), fields.get("timeout").and_then(|timeout| timeout.duration(report)))
+    } else {
+        (node.items(), None)
+    };
+    let actions = every(items.iter().map(|item| actions::read(item, scope, arguments, report)))?;
+    Some(Step { name: name.value.clone(), actions, timeout, origin: name.origin.clone() })
 }
 
 struct StepNames<'a> {

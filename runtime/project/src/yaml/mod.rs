@@ -78,6 +78,10 @@ impl Node {
         }
     }
 
+    pub fn has_key(&self, key: &str) -> bool {
+        matches!(&self.content, Content::Map(entries) if entries.iter().any(|entry| same_word(key, &entry.0.value)))
+    }
+
     pub fn is_map(&self) -> bool {
         matches!(self.content, Content::Map(_))
     }

@@ -1,1 +1,31 @@
-//! One batch as a state machine: events and time in, effects out.
+//! One batch as a state machine: events and time in, effects out. It has no I/O, clock or thread.
+//!
+//! Give an [`Engine`] what happened with [`Engine::handle`], let it think with [`Engine::advance`], and carry
+//! out what [`Engine::poll`] gives, in that order. It keeps these promises:
+//!
+//! - The recipe moves only while the engine holds a [`Verified`](polgate_gate::Verified) for a state from which
+//!   the present one was reached by moves of the model. After anything else it asks the gate again.
+//! - Before the first proof it writes nothing to a module, unless an operator stops or aborts the batch.
+//! - Every write is announced by an entry, which the caller makes durable before it writes.
+//! - A Start or Restart that may have been taken is never sent again.
+
+mod control;
+mod decide;
+mod engine;
+mod entry;
+mod explain;
+mod flight;
+mod footprint;
+mod live;
+mod memory;
+mod observe;
+mod opening;
+mod port;
+mod waits;
+
+pub use engine::{Engine, Timeouts};
+pub use entry::{Cause, Entry, Event, Outcome, Setting};
+pub use footprint::Reach;
+pub use memory::Memory;
+pub use opening::Opening;
+pub use port::{Done, Input, Job, Output, Request, Ticket, Time};

@@ -1,0 +1,423 @@
+//! Batch control after ISA-88: when the recipe may move, and what holding, stopping and aborting do.
+
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use polgate_gate::{Decision, Verdict, Verified};
+use polgate_model::{
+    Beginning, Change, Command, Party, Progress, ServiceId, ServiceState, State, StateTest, Target,
+    duration_text,
+};
+
+use crate::flight::{Phase, Purpose};
+use crate::{Engine, Event, Job, Outcome, Output, Request, Time};
+
+/// What the batch as a whole is doing.
+#[derive(Debug)]
+pub(crate) enum Mode {
+    /// The recipe waits for a proof from the present state.
+    Checking {
+        /// What the gate was asked, once it was.
+        asked: Option<Beginning>,
+    },
+    /// The recipe moves, under this proof.
+    Running(Box<Verified>),
+    /// The rest of the recipe is proved for the services as they will be, and the batch's own Hold is taken back.
+    Unholding { since: Time },
+    /// Hold goes to the services that are executing.
+    Holding { reason: String },
+    /// Nothing but protective commands goes out.
+    Held { reason: String },
+    /// The operator's Stop or Abort goes to the services in use.
+    Ending { since: Time },
+}
+
+impl Mode {
+    pub fn is_running(&self) -> bool {
+        matches!(self, Self::Running(_))
+    }
+
+    pub fn ruled_out(&self) -> &[StateTest] {
+        if let Self::Running(proof) = self { proof.ruled_out() } else { &[] }
+    }
+
+    fn is_halted(&self) -> bool {
+        matches!(self, Self::Holding { .. } | Self::Held { .. } | Self::Ending { .. })
+    }
+}
+
+impl Engine {
+    /// How the batch stands, with the reason if it is held; `None` while it is at work.
+    pub fn outcome(&self) -> Option<(Outcome, Option<&str>)> {
+        let at_work = |phase: &Phase| !matches!(phase, Phase::InDoubt(_));
+        match (self.kept.ended, &self.mode) {
+            (Some(outcome), _) => Some((outcome, None)),
+            (None, Mode::Held { reason }) if !self.flights.values().any(|flight| at_work(&flight.phase)) => {
+                Some((Outcome::Held, Some(reason)))
+            }
+            _ => None,
+        }
+    }
+
+    fn switch(&mut self, mode: Mode) {
+        self.activity += 1;
+        self.mode = mode;
+    }
+
+    /// The state was not reached by moves of the model, so the proof no longer covers it.
+    pub(crate) fn recheck(&mut self) {
+        if matches!(self.mode, Mode::Running(_) | Mode::Checking { .. }) {
+            self.switch(Mode::Checking { asked: None });
+        }
+    }
+
+    /// Something happened to a service that the gate did not cover.
+    pub(crate) fn departure(&mut self, service: ServiceId, message: String) {
+        // Until a proof is in hand, what the plant did before is only a new state to prove from.
+        if self.reach.owned.contains(&service) && self.armed {
+            return self.fault(message);
+        }
+        self.record(Event::Note { message });
+        self.recheck();
+    }
+
+    /// The recipe cannot go on as proved. Its `on_fault` steps take over, or else the batch holds.
+    pub(crate) fn fault(&mut self, message: String) {
+        self.record(Event::Alarm { message: message.clone() });
+        let handler = self
+            .chart
+            .on_fault
+            .filter(|_| !self.kept.handling_fault && self.kept.state.chart.progress == Progress::Running);
+        match (&self.mode, handler) {
+            (Mode::Running(_), Some(step)) => {
+                self.kept.handling_fault = true;
+                self.kept.state.chart.active = BTreeMap::from([(step, 0)]);
+                self.kept.finished_at.clear();
+                self.live.questions.clear();
+                self.setbacks.clear();
+                self.recheck();
+                self.record(Event::Step { step: self.chart[step].name.clone() });
+            }
+            // One fault often brings more. The handler is proved again from wherever they lead.
+            (Mode::Checking { .. }, _) if self.kept.handling_fault => self.recheck(),
+            _ => self.hold(message),
+        }
+    }
+
+    pub(crate) fn hold(&mut self, reason: String) {
+        if !self.kept.started {
+            self.end(Outcome::Stopped, Some(reason));
+        } else if !self.mode.is_halted() {
+            self.setbacks.retain(|(purpose, _), _| *purpose != Purpose::Batch);
+            self.switch(Mode::Holding { reason });
+        }
+    }
+
+    fn end(&mut self, outcome: Outcome, reason: Option<String>) {
+        self.kept.ended = Some(outcome);
+        self.switch(Mode::Held { reason: String::new() });
+        self.record(Event::Ended { outcome, reason });
+    }
+
+    pub(crate) fn on_journal_failure(&mut self, cause: &str) {
+        if !std::mem::replace(&mut self.journal_failed, true) {
+            let message = format!("the journal cannot be written: {cause}");
+            self.record(Event::Alarm { message: message.clone() });
+            self.hold(message);
+        }
+    }
+
+    pub(crate) fn on_request(&mut self, user: String, request: Request) {
+        let action = match &request {
+            Request::Confirm(question) => format!("yes to \"{question}\""),
+            Request::Settle { service, taken } => {
+                format!(
+                    "{} {} its command",
+                    self.plant.service_name(*service),
+                    if *taken { "took" } else { "did not take" }
+                )
+            }
+            other => format!("{other:?}").to_lowercase(),
+        };
+        match request {
+            Request::Abort => self.kept.ending = Some(Command::Abort),
+            Request::Stop => self.kept.ending = self.kept.ending.or(Some(Command::Stop)),
+            _ => {}
+        }
+        self.record(Event::Operator { user: user.clone(), action });
+        match request {
+            Request::Confirm(question) => {
+                self.live.questions.entry(question).and_modify(|answer| *answer = true);
+            }
+            Request::Settle { service, taken } => self.settle_by_hand(service, taken),
+            // A batch that was told to end does that, also when it is taken up again after a crash.
+            Request::Stop | Request::Abort | Request::Resume if self.kept.ending.is_some() => {
+                self.setbacks.clear();
+                self.switch(Mode::Ending { since: self.now });
+            }
+            Request::Resume if matches!(self.mode, Mode::Held { .. }) && !self.journal_failed => {
+                self.setbacks.clear();
+                self.live.down.values_mut().for_each(|(since, _)| *since = self.now);
+                self.switch(Mode::Checking { asked: None });
+            }
+            Request::Pause if self.kept.started && !self.mode.is_halted() => {
+                self.rest(format!("{user} paused it"))
+            }
+            Request::Pause | Request::Hold if !self.kept.started => {
+                self.hold(format!("{user} ended it before it began"))
+            }
+            Request::Hold if matches!(self.mode, Mode::Held { .. }) => {
+                self.switch(Mode::Holding { reason: format!("{user} held it") })
+            }
+            Request::Hold => self.hold(format!("{user} held it")),
+            _ => {}
+        }
+    }
+
+    fn rest(&mut self, reason: String) {
+        self.record(Event::Held { reason: reason.clone() });
+        self.switch(Mode::Held { reason });
+    }
+
+    /// The command that batch control has for a service now.
+    pub(crate) fn errand(&self, service: ServiceId) -> Option<Target> {
+        let state = self.kept.state.plant[service];
+        let command = match (&self.mode, state.state()) {
+            // Unhold leads to Execute, so a service that is pausing or completing is left to do that.
+            (Mode::Holding { .. }, State::Starting | State::Execute | State::Resuming | State::Unholding) => {
+                Command::Hold
+            }
+            (Mode::Unholding { .. }, State::Held) if self.kept.held.contains(&service) => Command::Unhold,
+            (Mode::Ending { .. }, active) if active.is_active() => self.kept.ending?,
+            _ => return None,
+        };
+        let target = Target::new(service, command);
+        let applies = self.kept.started
+            && self.plant[service].takes(command, Party::Runtime)
+            && self.plant.table(state, target).is_some();
+        applies.then_some(target)
+    }
+
+    pub(crate) fn errands(&self) -> Vec<Target> {
+        let services =
+            if matches!(self.mode, Mode::Unholding { .. }) { &self.kept.held } else { &self.reach.in_use };
+        services.iter().filter_map(|&service| self.errand(service)).collect()
+    }
+
+    /// Goes from one mode to the next when its work is done.
+    pub(crate) fn steer(&mut self) {
+        if !self.mode.is_halted()
+            && let Some((_, target, cause)) = self.in_doubt().pop()
+        {
+            let (name, state) =
+                (self.plant.service_name(target.service), self.kept.state.plant[target.service].state());
+            return self.hold(format!(
+                "it is unknown whether {name} took {}: {cause}, and it is {state} now. Look at the module, then \
+                 resume with --taken {name} or --not-taken {name}",
+                target.command
+            ));
+        }
+        match self.mode {
+            Mode::Checking { asked: None } => self.ask_gate(),
+            Mode::Checking { .. } | Mode::Held { .. } => {}
+            Mode::Running(_) if self.kept.state.chart.progress == Progress::Finished => self.wind_up(),
+            Mode::Running(_) => self.watch_steps(),
+            Mode::Unholding { since } => self.await_unholding(since),
+            Mode::Holding { ref reason } if self.errands_are_done() => {
+                let reason = reason.clone();
+                self.report_unreached(Command::Hold, |state| state == State::Execute);
+                self.rest(reason);
+            }
+            Mode::Holding { .. } => {}
+            Mode::Ending { since } => self.await_ending(since),
+        }
+    }
+
+    /// Whether no command is under way, and none that batch control or a dependency has can still be given.
+    fn errands_are_done(&self) -> bool {
+        let is_open = |target: Target, purpose| {
+            let given_up =
+                self.setbacks.get(&(purpose, Some(target.service))).is_some_and(|setback| setback.given_up);
+            let footprint = crate::footprint::Footprint::of(&self.plant, target);
+            !given_up
+                && self.is_wanted(target, purpose)
+                && (target.command.is_urgent() || footprint.reads.is_subset(&self.live.known))
+        };
+        let mut entries = self.kept.state.plant.pending.iter().chain(&self.tripped);
+        self.flights.values().all(|flight| matches!(flight.phase, Phase::InDoubt(_)))
+            && self.live.unexplained.is_empty()
+            && !self.errands().into_iter().any(|target| is_open(target, Purpose::Batch))
+            && !entries.any(|&entry| {
+                is_open(self.plant.with_selected_procedure(self.plant[entry].target), Purpose::Entry(entry))
+            })
+    }
+
+    fn report_unreached(&mut self, command: Command, goes_on: fn(State) -> bool) {
+        let left = self
+            .reach
+            .in_use
+            .iter()
+            .filter(|&&service| self.kept.started && goes_on(self.kept.state.plant[service].state()));
+        let names: Vec<_> = left.map(|&service| self.plant.service_name(service)).collect();
+        if !names.is_empty() {
+            self.record(Event::Alarm {
+                message: format!("{command} did not reach {}, which may still be at work", names.join(", ")),
+            });
+        }
+    }
+
+    fn ask_gate(&mut self) {
+        let settling = self.due_since.keys().any(|entry| self.kept.unsettled.contains(entry));
+        if settling || !self.live.unexplained.is_empty() || !self.kept.intents.is_empty() {
+            return self
+                .watch_links(self.kept.intents.keys().map(|&service| self.plant[service].module).collect());
+        }
+        // Unholding lets the process go on, so the recipe is proved for the state after it, before it is sent.
+        let mut state = self.kept.state.clone();
+        for &service in &self.kept.held {
+            let unheld = state.plant[service]
+                .procedure()
+                .map(|procedure| ServiceState::new(State::Unholding, procedure));
+            let change = unheld.map(|to| Change { service, command: Some(Command::Unhold), to });
+            self.batch().apply_changes(&mut state, change.as_slice());
+        }
+        let unsettled = self.kept.unsettled.difference(&state.plant.pending).copied().collect();
+        let beginning = Beginning { state, unsettled };
+        self.emit(Output::Verify(beginning.clone()));
+        self.switch(Mode::Checking { asked: Some(beginning) });
+    }
+
+    pub(crate) fn on_verdict(&mut self, verdict: &Verdict) {
+        // If what the modules showed meanwhile lies outside the model, the question is void.
+        self.account();
+        let Mode::Checking { asked: Some(asked) } = &self.mode else { return };
+        let proof = verdict.verified();
+        let is_ours = |proof: &Verified| {
+            proof.beginning() == asked
+                && std::ptr::eq(&**proof.plant(), &*self.plant)
+                && std::ptr::eq(&**proof.chart(), &*self.chart)
+        };
+        if !self.live.unexplained.is_empty() || proof.as_ref().is_some_and(|proof| !is_ours(proof)) {
+            return self.recheck();
+        }
+        let is_first = !self.kept.started;
+        self.kept.started |= proof.is_some();
+        self.start_clocks();
+        let interruption = verdict.interruption.iter().map(ToString::to_string);
+        let findings: Vec<_> =
+            verdict.findings.iter().map(|finding| finding.message.clone()).chain(interruption).collect();
+        self.record(Event::Verdict {
+            verdict: verdict.decision.to_string(),
+            digest: proof.as_ref().map(|proof| proof.digest().to_owned()),
+            findings: findings.clone(),
+            assumptions: verdict.assumptions.iter().map(|assumption| assumption.message.clone()).collect(),
+        });
+        match (proof, verdict.decision) {
+            (Some(proof), _) => self.go_on(proof, is_first),
+            (None, Decision::Refused) if is_first => self.end(Outcome::Refused, None),
+            (None, _) if is_first => self.end(Outcome::Undecided, None),
+            (None, decision) => {
+                self.hold(format!("the rest of the recipe is {decision}: {}", findings.join("; ")))
+            }
+        }
+    }
+
+    fn go_on(&mut self, proof: Verified, is_first: bool) {
+        if is_first {
+            self.record(Event::Step { step: self.chart[polgate_model::Chart::INITIAL].name.clone() });
+        }
+        if !std::mem::replace(&mut self.armed, true) {
+            self.chores.extend(self.reach.internal.iter().copied().map(Job::Release));
+        }
+        self.switch(if self.kept.held.is_empty() {
+            Mode::Running(Box::new(proof))
+        } else {
+            Mode::Unholding { since: self.now }
+        });
+    }
+
+    fn await_unholding(&mut self, since: Time) {
+        self.active_since.clear();
+        if self.kept.held.is_empty() {
+            self.switch(Mode::Checking { asked: None });
+        } else if self.has_come(since + self.timeouts.patience) {
+            let names: Vec<_> =
+                self.kept.held.iter().map(|&service| self.plant.service_name(service)).collect();
+            self.hold(format!("{} could not be given Unhold", names.join(", ")));
+        }
+    }
+
+    fn await_ending(&mut self, since: Time) {
+        let command = self.kept.ending.unwrap_or(Command::Abort);
+        let state = &self.kept.state.plant;
+        let on_the_way =
+            |&service: &ServiceId| matches!(state[service].state(), State::Stopping | State::Aborting);
+        let coming_to_rest = self.reach.in_use.iter().any(on_the_way);
+        if self.errands_are_done() && (!coming_to_rest || self.has_come(since + self.timeouts.patience)) {
+            self.report_unreached(command, |state| {
+                state.is_active() && !matches!(state, State::Stopping | State::Aborting)
+            });
+            self.end(if command == Command::Stop { Outcome::Stopped } else { Outcome::Aborted }, None);
+        }
+    }
+
+    /// After `end`, the runtime still gives the commands that are pending, or about to be.
+    fn wind_up(&mut self) {
+        let state = &self.kept.state.plant;
+        let is_ours = |&entry: &polgate_model::EntryId| self.plant[entry].enforced_by == Party::Runtime;
+        let may_lead_to_one = |&service: &ServiceId| {
+            let wiring = self.plant.wiring(service);
+            let for_us = wiring.outgoing.iter().any(is_ours)
+                || wiring.incoming.iter().any(|entry| is_ours(entry) && state.pending.contains(entry));
+            for_us && state[service].state().is_transient()
+        };
+        let more_to_come = self.reach.owned.iter().any(may_lead_to_one);
+        let is_done = self.errands_are_done() && self.chores.is_empty();
+        // No step is active any more, so the initial one's place holds the time of the end.
+        let since = *self.active_since.entry(polgate_model::Chart::INITIAL).or_insert(self.now);
+        let overdue = self.has_come(since + self.timeouts.patience) && self.kept.intents.is_empty();
+        if is_done && !more_to_come || overdue {
+            for entry in self.kept.state.plant.pending.clone() {
+                self.record(Event::Note {
+                    message: format!("still pending, for the next batch: {}", self.keys.entry(entry)),
+                });
+            }
+            match self.kept.handling_fault {
+                false => self.end(Outcome::Completed, None),
+                true => self.end(Outcome::Stopped, Some("its on_fault steps ran to their end".to_owned())),
+            }
+        }
+    }
+
+    fn watch_steps(&mut self) {
+        let timed =
+            self.kept.state.chart.active.keys().filter_map(|&step| Some((step, self.chart[step].timeout?)));
+        for (step, timeout) in timed.collect::<Vec<_>>() {
+            let since = *self.active_since.entry(step).or_insert(self.now);
+            if self.has_come(since + timeout) {
+                self.active_since.clear();
+                let waits = self.waits().join("; ");
+                return self.fault(format!(
+                    "step {} is over its timeout of {}: {waits}",
+                    self.chart[step].name,
+                    duration_text(timeout)
+                ));
+            }
+        }
+        if !self.live.down.is_empty() {
+            self.watch_links(self.awaited_modules());
+        }
+    }
+
+    /// A lost link is a fault once the batch has waited too long for that module.
+    fn watch_links(&mut self, awaited: Vec<polgate_model::ModuleId>) {
+        for (since, cause) in
+            awaited.iter().filter_map(|module| self.live.down.get(module).cloned()).collect::<Vec<_>>()
+        {
+            if self.has_come(since + self.timeouts.patience) {
+                let waited = Duration::from_secs(self.now.saturating_sub(since).as_secs());
+                return self.hold(format!("{cause}; the batch waited {} for it", duration_text(waited)));
+            }
+        }
+    }
+}

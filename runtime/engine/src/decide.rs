@@ -1,0 +1,328 @@
+//! The runtime's own moves: trips, pending commands, actions and transitions, in that order.
+
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use polgate_model::{
+    Action, ActionKind, Assignment, Atom, BatchState, Clocks, Command, Condition, Move, Outcome, Parameter,
+    ParameterRef, Party, Quantity, ServiceId, StepId, Target, TransitionId, Value,
+};
+
+use crate::flight::{Phase, Purpose};
+use crate::footprint::Footprint;
+use crate::{Engine, Event, Job};
+
+impl Engine {
+    pub(crate) fn decide(&mut self) {
+        self.watch_trips();
+        for ticket in self.flights.keys().copied().collect::<Vec<_>>() {
+            let Some(flight) = self.flights.get(&ticket) else { continue };
+            let Some(target) = flight.target().filter(|_| flight.is_unsent()) else { continue };
+            if !self.is_wanted(target, flight.purpose) {
+                self.cancel(ticket);
+            } else if flight.phase == Phase::Prepared
+                && self.is_clear(target, &flight.footprint, flight.purpose)
+            {
+                self.send(ticket);
+            }
+        }
+        let entries: Vec<_> = self.tripped.iter().chain(&self.kept.state.plant.pending).copied().collect();
+        for entry in entries {
+            self.command(self.plant[entry].target, Purpose::Entry(entry), &[]);
+        }
+        for target in self.errands() {
+            self.command(target, Purpose::Batch, &[]);
+        }
+        self.do_chores();
+        let moves = if self.mode.is_running() {
+            self.batch().recipe_moves(&self.kept.state.chart)
+        } else {
+            Vec::new()
+        };
+        for candidate in moves {
+            match candidate {
+                Move::Act(step) => self.act(step),
+                Move::Fire(transition) => self.try_to_fire(transition),
+                _ => {}
+            }
+        }
+    }
+
+    /// Whether the signals and answers make a condition true now. Unknown is not true.
+    pub(crate) fn holds(&self, needs: &Condition) -> bool {
+        needs.truth(|atom| self.live.answers(atom)) == Some(true)
+    }
+
+    /// The state with all that may be pending taken as pending, which is when the runtime may do least.
+    pub(crate) fn cautious_state(&self) -> Cow<'_, BatchState> {
+        let mut state = Cow::Borrowed(&self.kept.state);
+        if !self.kept.unsettled.is_empty() {
+            state.to_mut().plant.pending.extend(&self.kept.unsettled);
+        }
+        state
+    }
+
+    fn watch_trips(&mut self) {
+        for entry in self.watchers.values().flatten().copied().collect::<BTreeSet<_>>() {
+            self.watch_trigger(entry);
+        }
+        let (plant, state) = (&self.plant, &self.kept.state.plant);
+        self.tripped
+            .retain(|&trip| plant.table(state[plant[trip].target.service], plant[trip].target).is_some());
+    }
+
+    /// Whether the batch may give a command now and the model accepts it, by what was last observed.
+    pub(crate) fn is_wanted(&self, target: Target, purpose: Purpose) -> bool {
+        let protective = target.command.is_protective();
+        let may_write = protective || !self.journal_failed;
+        if !may_write || !self.live.known.contains(&target.service) {
+            return false;
+        }
+        let state = self.cautious_state();
+        let accepted = |outcomes: Vec<Outcome>| outcomes.iter().any(|outcome| self.holds(&outcome.needs));
+        let in_itself = || accepted(self.plant.command_outcomes(&state.plant, target, Party::Runtime));
+        match purpose {
+            Purpose::Step(step) => {
+                self.mode.is_running()
+                    && accepted(self.batch().outcomes(&state, Move::Act(step), Clocks::Any))
+            }
+            Purpose::Entry(entry) if self.plant[entry].is_trip() => {
+                self.tripped.contains(&entry) && in_itself()
+            }
+            Purpose::Entry(entry) => {
+                self.plant[entry].enforced_by == Party::Runtime
+                    && (self.mode.is_running() || self.armed && protective)
+                    && accepted(self.plant.delivery_outcomes(&state.plant, entry))
+            }
+            Purpose::Batch => self.errand(target.service) == Some(target) && in_itself(),
+        }
+    }
+
+    /// Whether all that a command depends on is known, and no command on its way could change that.
+    fn is_clear(&self, target: Target, footprint: &Footprint, purpose: Purpose) -> bool {
+        if target.command.is_urgent() && !matches!(purpose, Purpose::Step(_)) {
+            return true;
+        }
+        let is_read =
+            |service| self.live.known.contains(service) && !self.live.unexplained.contains_key(service);
+        // A change that is not accounted for may be a fault, so only what protects goes out meanwhile.
+        (self.live.unexplained.is_empty()
+            || target.command.is_protective() && !matches!(purpose, Purpose::Step(_)))
+            && footprint.reads.iter().all(is_read)
+            && !self.on_their_way().any(|other| other.footprint.conflicts(footprint))
+    }
+
+    /// Begins to prepare a command, if it is wanted and its service is free.
+    fn command(&mut self, target: Target, purpose: Purpose, assignments: &[Assignment]) {
+        let target = self.plant.with_selected_procedure(target);
+        let service = target.service;
+        if self.flights.values().any(|flight| (flight.purpose, flight.target()) == (purpose, Some(target)))
+            || !self.is_wanted(target, purpose)
+            || !self.may_try(purpose, Some(service))
+        {
+            return;
+        }
+        let is_trip = matches!(purpose, Purpose::Entry(entry) if self.plant[entry].is_trip());
+        // A module can take a sync's target along only while that rests in Automatic-Internal, so not beside a job on it.
+        let chain = Footprint::of(&self.plant, target).chain;
+        let in_the_way = self.flights.iter().filter(|(_, flight)| {
+            flight.job.service().is_some_and(|other| chain.contains(&other))
+                || flight.footprint.chain.contains(&service)
+        });
+        let in_the_way: Vec<_> =
+            in_the_way.map(|(&ticket, flight)| (ticket, flight.target(), flight.phase.clone())).collect();
+        let outranks = |other: Target| urgency(target.command) > urgency(other.command);
+        let mut free = true;
+        for (ticket, other, phase) in in_the_way {
+            match (other.filter(|&other| outranks(other) && !matches!(purpose, Purpose::Step(_))), phase) {
+                (Some(other), Phase::InDoubt(_)) if other.service != service => continue,
+                (Some(other), Phase::InDoubt(_)) => self.give_up_on(ticket, other),
+                (Some(_), _) => self.cancel(ticket),
+                (None, _) => {}
+            }
+            free = false;
+        }
+        let has_chore =
+            self.chores.iter().any(|chore| chore.service().is_some_and(|other| chain.contains(&other)));
+        if !free || has_chore && !target.command.is_protective() {
+            return;
+        }
+        let Some(parameters) = self.values(service, assignments) else { return };
+        self.launch(
+            Job::Command { target, parameters, release: self.reach.internal.contains(&service) },
+            purpose,
+        );
+        if let (Purpose::Entry(trip), true) = (purpose, is_trip) {
+            self.departure(service, format!("trip: {}", self.keys.entry(trip)));
+        }
+    }
+
+    fn do_chores(&mut self) {
+        for chore in std::mem::take(&mut self.chores) {
+            let Some(service) = chore.service() else { continue };
+            let is_release = matches!(chore, Job::Release(_));
+            if self.has_flight(service) || is_release && !self.may_try(Purpose::Batch, Some(service)) {
+                self.chores.push(chore);
+            } else {
+                self.launch(chore, Purpose::Batch);
+            }
+        }
+    }
+
+    fn act(&mut self, step: StepId) {
+        let (chart, purpose) = (Arc::clone(&self.chart), Purpose::Step(step));
+        let Some(action) =
+            self.kept.state.chart.active.get(&step).and_then(|&done| chart[step].actions.get(done))
+        else {
+            return;
+        };
+        if self.flights.values().any(|flight| flight.purpose == purpose) {
+            return;
+        }
+        let job = match &action.kind {
+            ActionKind::Command(target, assignments) => return self.command(*target, purpose, assignments),
+            _ if !self.may_set(step, action) => return,
+            ActionKind::Set(service, assignments) => self.values(*service, assignments).map(|parameters| {
+                Job::Set { service: *service, parameters, release: self.reach.internal.contains(service) }
+            }),
+            ActionKind::Write(input, quantity) => {
+                let parameter = self.plant[*input].parameter.clone();
+                self.value(&parameter, quantity).map(|value| Job::Write(*input, value))
+            }
+        };
+        job.into_iter().for_each(|job| self.launch(job, purpose));
+    }
+
+    fn may_set(&mut self, step: StepId, action: &Action) -> bool {
+        let is_free = |service| {
+            let in_a_chain = self.flights.values().any(|flight| flight.footprint.chain.contains(&service));
+            self.live.known.contains(&service) && !self.has_flight(service) && !in_a_chain
+        };
+        self.mode.is_running()
+            && !self.journal_failed
+            && self.live.unexplained.is_empty()
+            && action.service().is_none_or(is_free)
+            && !self.batch().outcomes(&self.cautious_state(), Move::Act(step), Clocks::Any).is_empty()
+            && self.may_try(Purpose::Step(step), action.service())
+    }
+
+    /// The values to write. A name that several procedures have means the current one's, where that has it.
+    fn values(
+        &mut self,
+        service: ServiceId,
+        assignments: &[Assignment],
+    ) -> Option<Vec<(ParameterRef, Value)>> {
+        let plant = Arc::clone(&self.plant);
+        let current = self.kept.state.plant[service].procedure();
+        let is_current =
+            |assignment: &Assignment| current.is_some() && assignment.parameter.procedure == current;
+        let is_meant = |this: &&Assignment| {
+            is_current(this)
+                || !assignments.iter().any(|other| other.origin == this.origin && is_current(other))
+        };
+        let value = |each: &Assignment| {
+            Some((each.parameter, self.value(plant[service].parameter(each.parameter), &each.quantity)?))
+        };
+        assignments.iter().filter(is_meant).map(value).collect()
+    }
+
+    fn value(&mut self, parameter: &Parameter, quantity: &Quantity) -> Option<Value> {
+        let cause = match parameter.admit(quantity) {
+            Ok(Some(value)) => return Some(value),
+            Ok(None) => "its unit was not read from the module".to_owned(),
+            Err(cause) => cause.to_string(),
+        };
+        self.fault(format!("{} cannot be set to {quantity}: {cause}", parameter.name));
+        None
+    }
+
+    fn try_to_fire(&mut self, transition: TransitionId) {
+        if !self.mode.is_running() || !self.batch().is_ready(&self.kept.state.chart, transition) {
+            return;
+        }
+        let chart = Arc::clone(&self.chart);
+        let ready_since =
+            chart[transition].from.iter().filter_map(|step| self.kept.finished_at.get(step)).max().copied();
+        for atom in chart[transition].when.atoms() {
+            if let (Atom::After(wait), Some(since)) = (atom, ready_since) {
+                self.has_come(since + *wait);
+            }
+        }
+        let waited = |step| {
+            self.kept.finished_at.get(&step).map(|&since| self.now.saturating_sub(since)).unwrap_or_default()
+        };
+        let wins = self.batch().firing_condition(&self.kept.state.chart, transition, Clocks::Known(&waited));
+        if wins.truth(|atom| self.truth(atom)) == Some(true) && self.live.unexplained.is_empty() {
+            self.fire(transition);
+        } else if wins.truth(|atom| if let Atom::Confirmed(_) = atom { Some(true) } else { self.truth(atom) })
+            == Some(true)
+        {
+            self.ask(transition);
+        }
+    }
+
+    /// The truth of any atom but `after`. A state is unknown while a command may be changing it.
+    pub(crate) fn truth(&self, atom: &Atom) -> Option<bool> {
+        let (Atom::Is(test) | Atom::Reached(test)) = atom else { return self.live.answers(atom) };
+        let is_sure = self.live.known.contains(&test.service)
+            && !self.on_their_way().any(|flight| flight.footprint.chain.contains(&test.service));
+        self.kept.state.answers(atom).filter(|_| is_sure)
+    }
+
+    /// Puts a transition's questions to the operator, once nothing else keeps it from firing.
+    fn ask(&mut self, transition: TransitionId) {
+        let chart = Arc::clone(&self.chart);
+        for question in questions(&chart[transition].when) {
+            if !self.live.questions.contains_key(question) {
+                self.live.questions.insert(Arc::clone(question), false);
+                self.record(Event::Question { question: question.to_string(), service: None });
+            }
+        }
+        let unanswered =
+            |atom: &Atom| if let Atom::Confirmed(_) = atom { self.live.answers(atom) } else { None };
+        let mut ways_on = chart.rivals(transition).into_iter().chain([transition]);
+        if !self.attended && ways_on.all(|way| !chart[way].when.given(unanswered).can_hold()) {
+            let when = self.plant.condition_text(&chart[transition].when);
+            self.hold(format!("the recipe waits for `{when}`, and no operator is there to answer"));
+        }
+    }
+
+    fn fire(&mut self, id: TransitionId) {
+        let chart = Arc::clone(&self.chart);
+        let transition = &chart[id];
+        for step in &transition.from {
+            self.kept.finished_at.remove(step);
+            self.active_since.remove(step);
+            for question in chart.leaving(*step).iter().flat_map(|&way| questions(&chart[way].when)) {
+                self.live.questions.remove(question);
+            }
+        }
+        let names = |steps: &[StepId]| steps.iter().map(|&step| chart[step].name.clone()).collect::<Vec<_>>();
+        let to = names(&transition.to).into_iter().chain(transition.ends.then(|| "end".to_owned())).collect();
+        let when = (transition.when != Condition::TRUE).then(|| self.plant.condition_text(&transition.when));
+        self.enter(
+            Some(Move::Fire(id)),
+            &[],
+            Some(Event::Transition { from: names(&transition.from), to, when }),
+        );
+        names(&transition.to).into_iter().for_each(|step| self.record(Event::Step { step }));
+    }
+
+    /// Notes the time for each step that has just finished its actions.
+    pub(crate) fn start_clocks(&mut self) {
+        let active = self.kept.state.chart.active.iter().filter(|_| self.kept.started);
+        for (&step, _) in active.filter(|&(&step, &done)| done == self.chart[step].actions.len()) {
+            self.kept.finished_at.entry(step).or_insert(self.now);
+        }
+    }
+}
+
+fn questions(when: &Condition) -> impl Iterator<Item = &Arc<str>> {
+    when.atoms().filter_map(|atom| if let Atom::Confirmed(question) = atom { Some(question) } else { None })
+}
+
+/// A more urgent command takes the place of one that is still being prepared.
+fn urgency(command: Command) -> Option<usize> {
+    [Command::Hold, Command::Stop, Command::Abort].iter().position(|&protective| protective == command)
+}

@@ -1,0 +1,393 @@
+//! Jobs that are under way, and above all a command between its decision and its proof of arrival.
+
+use std::time::Duration;
+
+use polgate_model::{Change, Command, EntryId, Move, ParameterRef, ServiceId, StepId, Target, Value};
+
+use crate::footprint::Footprint;
+use crate::memory::procedure_name;
+use crate::{Done, Engine, Event, Job, Output, Setting, Ticket, Time};
+
+/// How often a command that the module provably ignored is sent in all.
+const ATTEMPTS: u32 = 3;
+const RETRY_AFTER: Duration = Duration::from_millis(250);
+/// Failures further apart than this are not one streak.
+const STREAK_GAP: Duration = Duration::from_secs(60);
+
+/// What a job is for.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Purpose {
+    Step(StepId),
+    Entry(EntryId),
+    /// Batch control, and chores.
+    Batch,
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(crate) enum Phase {
+    Preparing,
+    Prepared,
+    Cancelled,
+    /// The write may have happened.
+    Sent,
+    /// The link says that it was taken, and the states that show so are still to be accounted for.
+    Taken,
+    /// The link cannot say, for this reason. The service's next states will, or else an operator.
+    InDoubt(String),
+}
+
+#[derive(Debug)]
+pub(crate) struct Flight {
+    pub job: Job,
+    pub purpose: Purpose,
+    pub phase: Phase,
+    pub footprint: Footprint,
+}
+
+impl Flight {
+    pub fn target(&self) -> Option<Target> {
+        if let Job::Command { target, .. } = self.job { Some(target) } else { None }
+    }
+
+    pub fn is_unsent(&self) -> bool {
+        matches!(self.phase, Phase::Preparing | Phase::Prepared)
+    }
+}
+
+/// A run of failures of one job.
+#[derive(Debug)]
+pub(crate) struct Setback {
+    first: Time,
+    last: Time,
+    ignored: u32,
+    pub cause: String,
+    /// It is not tried again until the batch is resumed.
+    pub given_up: bool,
+}
+
+impl Engine {
+    /// The intents that the journal left open.
+    pub(crate) fn recover_flights(&mut self) {
+        for (target, purpose) in self.kept.intents.values().copied().collect::<Vec<_>>() {
+            let job = Job::Command { target, parameters: Vec::new(), release: false };
+            self.add_flight(job, purpose, Phase::InDoubt("polgate ended as it was sent".to_owned()));
+        }
+    }
+
+    fn add_flight(&mut self, job: Job, purpose: Purpose, phase: Phase) -> Ticket {
+        self.tickets += 1;
+        let footprint = if let Job::Command { target, .. } = job {
+            Footprint::of(&self.plant, target)
+        } else {
+            Footprint::default()
+        };
+        self.flights.insert(Ticket(self.tickets), Flight { job, purpose, phase, footprint });
+        Ticket(self.tickets)
+    }
+
+    pub(crate) fn launch(&mut self, job: Job, purpose: Purpose) {
+        if let Some(event) = self.set_event(&job, purpose, false) {
+            self.record(event);
+        }
+        let phase = if matches!(job, Job::Command { .. }) { Phase::Preparing } else { Phase::Sent };
+        let ticket = self.add_flight(job.clone(), purpose, phase);
+        self.emit(Output::Begin(ticket, job));
+    }
+
+    pub(crate) fn has_flight(&self, service: ServiceId) -> bool {
+        self.flights.values().any(|flight| flight.job.service() == Some(service))
+    }
+
+    /// The commands that may have been written and have not been seen to arrive.
+    pub(crate) fn on_their_way(&self) -> impl Iterator<Item = &Flight> {
+        self.flights
+            .values()
+            .filter(|flight| flight.target().is_some_and(|to| self.kept.intents.contains_key(&to.service)))
+    }
+
+    /// Whether a job that failed before may be tried now.
+    pub(crate) fn may_try(&mut self, purpose: Purpose, service: Option<ServiceId>) -> bool {
+        match self.setbacks.get(&(purpose, service)) {
+            Some(setback) => !setback.given_up && self.has_come(setback.last + RETRY_AFTER),
+            None => true,
+        }
+    }
+
+    pub(crate) fn on_prepared(&mut self, ticket: Ticket) {
+        if let Some(flight) = self.flights.get_mut(&ticket).filter(|flight| flight.phase == Phase::Preparing)
+        {
+            flight.phase = Phase::Prepared;
+        }
+    }
+
+    pub(crate) fn cancel(&mut self, ticket: Ticket) {
+        if let Some(flight) = self.flights.get_mut(&ticket).filter(|flight| flight.is_unsent()) {
+            flight.phase = Phase::Cancelled;
+            self.emit(Output::Cancel(ticket));
+        }
+    }
+
+    pub(crate) fn send(&mut self, ticket: Ticket) {
+        let Some(Flight { job: Job::Command { target, parameters, .. }, purpose, .. }) =
+            self.flights.get(&ticket)
+        else {
+            return;
+        };
+        let (target, purpose) = (*target, *purpose);
+        let event = Event::Intent {
+            service: self.plant.service_name(target.service),
+            command: target.command,
+            procedure: procedure_name(&self.plant, target.service, target.procedure),
+            parameters: self.settings(target.service, parameters),
+            by: self.keys.cause(self.batch(), purpose),
+        };
+        self.flights.entry(ticket).and_modify(|flight| flight.phase = Phase::Sent);
+        self.kept.intents.insert(target.service, (target, purpose));
+        self.record(event);
+        self.emit(Output::Send(ticket));
+    }
+
+    /// The services whose command the link reports as taken, and the model has not seen arrive.
+    pub(crate) fn taken_unseen(&self) -> impl Iterator<Item = ServiceId> {
+        let taken = self.flights.values().filter(|flight| flight.phase == Phase::Taken);
+        taken
+            .filter_map(|flight| flight.job.service())
+            .filter(|service| self.kept.intents.contains_key(service))
+    }
+
+    /// The command that was on its way to the first change's service is carried out.
+    pub(crate) fn arrive(&mut self, changes: &[Change]) {
+        let service = changes[0].service;
+        let Some((target, purpose)) = self.kept.intents.remove(&service) else {
+            return self.enter(None, changes, None);
+        };
+        let made = self.move_of(target, purpose);
+        // Between the check and the arrival the plant may have moved so that the model would not allow it now.
+        let is_model_move = made.is_some_and(|made| {
+            self.batch()
+                .possible_outcomes(&self.kept.state, made)
+                .iter()
+                .any(|outcome| outcome.changes == changes)
+        });
+        if (purpose, target.command) == (Purpose::Batch, Command::Hold) {
+            self.kept.held.extend(
+                changes
+                    .iter()
+                    .filter(|change| change.command == Some(Command::Hold))
+                    .map(|change| change.service),
+            );
+        }
+        self.setbacks.remove(&(purpose, Some(service)));
+        let event = Event::Command {
+            service: self.plant.service_name(service),
+            command: target.command,
+            procedure: procedure_name(&self.plant, service, changes[0].to.procedure()),
+            by: self.keys.cause(self.batch(), purpose),
+        };
+        self.enter(made, changes, Some(event));
+        if !is_model_move {
+            self.recheck();
+        }
+    }
+
+    /// The move that a command is. A step that `on_fault` has ended meanwhile makes none.
+    fn move_of(&self, target: Target, purpose: Purpose) -> Option<Move> {
+        match purpose {
+            Purpose::Step(step) => {
+                let next = self.batch().next_action(&self.kept.state.chart, step)?.target()?;
+                (self.plant.with_selected_procedure(next) == target).then_some(Move::Act(step))
+            }
+            Purpose::Entry(entry) => Some(Move::Deliver(entry)),
+            Purpose::Batch => None,
+        }
+    }
+
+    pub(crate) fn on_done(&mut self, ticket: Ticket, done: Done) {
+        // The states that the link saw before this result decide whether the command has arrived already.
+        self.account();
+        let Some(mut flight) = self.flights.remove(&ticket) else { return };
+        let open = flight.target().filter(|target| self.kept.intents.contains_key(&target.service));
+        let has_arrived = flight.target().is_some() && flight.phase == Phase::Sent && open.is_none();
+        let cause = match &done {
+            Done::Ok | Done::Unknown(_) if open.is_some() => {
+                flight.phase =
+                    if let Done::Unknown(cause) = done { Phase::InDoubt(cause) } else { Phase::Taken };
+                self.flights.insert(ticket, flight);
+                return;
+            }
+            Done::Ok => return self.finish(&flight),
+            Done::Failed(cause) if has_arrived => return self.fault(cause.clone()),
+            _ if has_arrived => return,
+            Done::Cancelled => "it was withdrawn before it was written",
+            Done::NotYet(cause) | Done::Ignored(cause) | Done::Failed(cause) | Done::Unknown(cause) => cause,
+        };
+        if let Some(target) = open {
+            self.not_taken(target, cause);
+        }
+        if done != Done::Cancelled {
+            self.set_back(&flight, &done, cause);
+        }
+    }
+
+    fn not_taken(&mut self, Target { service, command, .. }: Target, cause: &str) {
+        self.kept.intents.remove(&service);
+        self.record(Event::NotTaken {
+            service: self.plant.service_name(service),
+            command,
+            cause: cause.to_owned(),
+        });
+    }
+
+    fn finish(&mut self, Flight { job, purpose, .. }: &Flight) {
+        self.activity += 1;
+        if let (Some(event), &Purpose::Step(step)) = (self.set_event(job, *purpose, true), purpose) {
+            self.setbacks.remove(&(*purpose, job.service()));
+            let next = self.batch().next_action(&self.kept.state.chart, step);
+            self.enter(
+                next.is_some_and(|action| action.target().is_none()).then_some(Move::Act(step)),
+                &[],
+                Some(event),
+            );
+        }
+    }
+
+    fn set_back(&mut self, Flight { job, purpose, .. }: &Flight, done: &Done, cause: &str) {
+        if let Job::Report(..) = job {
+            return self.record(Event::Alarm {
+                message: format!("report values are missing from this record: {cause}"),
+            });
+        }
+        let now = self.now;
+        let afresh = || Setback { first: now, last: now, ignored: 0, cause: String::new(), given_up: false };
+        let setback = self.setbacks.entry((*purpose, job.service())).or_insert_with(afresh);
+        if now.saturating_sub(setback.last) > STREAK_GAP {
+            *setback = afresh();
+        }
+        (setback.last, setback.cause) = (now, cause.to_owned());
+        setback.ignored += u32::from(matches!(done, Done::Ignored(_)));
+        let message = match done {
+            Done::Failed(_) => cause.to_owned(),
+            Done::Ignored(_) if setback.ignored >= ATTEMPTS => {
+                format!("{cause}; it was sent {ATTEMPTS} times")
+            }
+            // Holding, stopping and aborting do not wait long for one service.
+            Done::NotYet(_) if *purpose == Purpose::Batch && now >= setback.first + self.timeouts.grace => {
+                cause.to_owned()
+            }
+            _ if now >= setback.first + self.timeouts.patience => cause.to_owned(),
+            _ => return self.chores.extend(matches!(job, Job::Release(_)).then(|| job.clone())),
+        };
+        setback.given_up = true;
+        self.fault(message);
+    }
+
+    /// After a change from outside, a command that was taken but not seen to arrive cannot be placed any more.
+    pub(crate) fn doubt_flight(&mut self, service: ServiceId, is_last_seen: bool) {
+        let taken = self
+            .flights
+            .values_mut()
+            .filter(|flight| flight.job.service() == Some(service) && flight.phase == Phase::Taken);
+        for flight in taken.filter(|_| is_last_seen) {
+            flight.phase = Phase::InDoubt("the service was changed from outside meanwhile".to_owned());
+        }
+    }
+
+    /// Ends the flights whose fate the service's states have decided.
+    pub(crate) fn settle_flights(&mut self) {
+        let open = |flight: &Flight| {
+            flight.job.service().is_some_and(|service| self.kept.intents.contains_key(&service))
+        };
+        self.flights
+            .retain(|_, flight| open(flight) || !matches!(flight.phase, Phase::Taken | Phase::InDoubt(_)));
+        for (ticket, target, cause) in self.in_doubt() {
+            // Any other command does no harm the second time, since the service is still where it applies.
+            if !matches!(target.command, Command::Start | Command::Restart) {
+                self.flights.remove(&ticket);
+                self.not_taken(target, &format!("{cause}, and its state shows no sign of it"));
+            }
+        }
+    }
+
+    /// The commands of unknown fate whose services have been read since, and show no sign of them.
+    pub(crate) fn in_doubt(&self) -> Vec<(Ticket, Target, String)> {
+        let doubtful =
+            self.flights.iter().filter_map(|(&ticket, flight)| match (&flight.phase, flight.target()) {
+                (Phase::InDoubt(cause), Some(target)) => Some((ticket, target, cause.clone())),
+                _ => None,
+            });
+        let is_read =
+            |service| self.live.known.contains(&service) && !self.live.unexplained.contains_key(&service);
+        doubtful
+            .filter(|(_, target, _)| {
+                is_read(target.service) && self.kept.intents.contains_key(&target.service)
+            })
+            .collect()
+    }
+
+    /// Counts a Start or Restart of unknown fate as taken, so that a protective command can go and it is not repeated.
+    pub(crate) fn give_up_on(&mut self, ticket: Ticket, target: Target) {
+        if self.in_doubt().iter().any(|doubtful| doubtful.0 == ticket) {
+            let name = self.plant.target_name(target);
+            self.record(Event::Note { message: format!("{name} counts as taken, since it may have been") });
+            self.settle_by_hand(target.service, true);
+        }
+    }
+
+    /// An operator's word on a Start or Restart of unknown fate.
+    pub(crate) fn settle_by_hand(&mut self, service: ServiceId, taken: bool) {
+        self.account();
+        let Some((ticket, target, _)) =
+            self.in_doubt().into_iter().find(|(_, target, _)| target.service == service)
+        else {
+            return;
+        };
+        self.flights.remove(&ticket);
+        if !taken {
+            return self.not_taken(target, "the operator says so");
+        }
+        let Some((_, purpose)) = self.kept.intents.remove(&service) else { return };
+        let event = Event::Command {
+            service: self.plant.service_name(service),
+            command: target.command,
+            procedure: procedure_name(&self.plant, service, target.procedure),
+            by: self.keys.cause(self.batch(), purpose),
+        };
+        if target.command == Command::Start {
+            self.kept.state.chart.reached.retain(|milestone| milestone.service != service);
+        }
+        self.enter(self.move_of(target, purpose), &[], Some(event));
+        self.recheck();
+    }
+
+    fn settings(&self, service: ServiceId, parameters: &[(ParameterRef, Value)]) -> Vec<Setting> {
+        parameters.iter().map(|(at, value)| setting(self.plant[service].parameter(*at), value)).collect()
+    }
+
+    /// The entry for a `set` action, before or after it is written.
+    fn set_event(&self, job: &Job, purpose: Purpose, written: bool) -> Option<Event> {
+        let Purpose::Step(step) = purpose else { return None };
+        let (target, parameters) = match job {
+            Job::Set { service, parameters, .. } => {
+                (self.plant.service_name(*service), self.settings(*service, parameters))
+            }
+            Job::Write(input, value) => {
+                (self.plant.input_name(*input), vec![setting(&self.plant[*input].parameter, value)])
+            }
+            _ => return None,
+        };
+        let step = self.chart[step].name.clone();
+        Some(if written {
+            Event::Set { target, parameters, step }
+        } else {
+            Event::SetIntent { target, parameters, step }
+        })
+    }
+}
+
+fn setting(parameter: &polgate_model::Parameter, value: &Value) -> Setting {
+    let listed = parameter.texts.iter().find(|(number, _)| value.as_number() == Some(*number as f64));
+    let unit = listed
+        .map(|(_, text)| format!("({text})"))
+        .or_else(|| parameter.scale.unit().map(|unit| unit.to_string()));
+    Setting { name: parameter.name.clone(), value: Some(value.clone()), unit }
+}

@@ -1,0 +1,34 @@
+//! What the modules show, as far as it is known.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
+
+use polgate_model::{Atom, ModuleId, ServiceId, ServiceState, SignalId};
+
+use crate::Time;
+
+/// The observations, which the model's state follows as they are accounted for.
+#[derive(Debug, Default)]
+pub(crate) struct Live {
+    /// The services whose last report is still good.
+    pub known: BTreeSet<ServiceId>,
+    /// The states that are not accounted for yet, with the time of the first.
+    pub unexplained: BTreeMap<ServiceId, (Time, Vec<ServiceState>)>,
+    /// The signals of good quality.
+    pub signals: BTreeMap<SignalId, f64>,
+    /// The modules that are out of reach: since when, and why.
+    pub down: BTreeMap<ModuleId, (Time, String)>,
+    /// The recipe's open questions, and whether each has its yes.
+    pub questions: BTreeMap<Arc<str>, bool>,
+}
+
+impl Live {
+    /// The truth of an atom on signals or answers; `None` for any other, or if a value is unknown.
+    pub fn answers(&self, atom: &Atom) -> Option<bool> {
+        match atom {
+            Atom::Signal(comparison) => comparison.truth(|signal| self.signals.get(&signal).copied()),
+            Atom::Confirmed(question) => Some(self.questions.get(question) == Some(&true)),
+            _ => None,
+        }
+    }
+}

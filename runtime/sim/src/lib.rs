@@ -4,12 +4,10 @@
 //! enforce. It has no clock and no I/O, so a dry run or a fault test can drive it in virtual time.
 //! [`Simulator`] runs a core in real time behind one OPC UA server for each module.
 
-mod behaviour;
 mod plc;
 mod quirks;
 mod server;
-mod signals;
 
-pub use behaviour::{Core, Observation, Setup};
+pub use polgate_sim_core::{Core, Observation, Setup};
 pub use quirks::Quirks;
 pub use server::{Error, Simulator};

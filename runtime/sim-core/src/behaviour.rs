@@ -244,7 +244,8 @@ impl Core {
         admitted.ok().flatten().map(|value| self.keep_parameter(service, at, value)).is_some()
     }
 
-    pub(crate) fn keep_parameter(&mut self, service: ServiceId, at: ParameterRef, value: Value) {
+    /// Gives a parameter a value that the caller has checked.
+    pub fn keep_parameter(&mut self, service: ServiceId, at: ParameterRef, value: Value) {
         self.parameters.insert((service, at), value);
     }
 
@@ -257,7 +258,8 @@ impl Core {
         }
     }
 
-    pub(crate) fn is_decisive(&self, signal: SignalId) -> bool {
+    /// Whether a dependency that a module enforces reads this signal.
+    pub fn is_decisive(&self, signal: SignalId) -> bool {
         self.decisive.contains(&signal)
     }
 

@@ -231,7 +231,7 @@ impl Search<'_> {
             ValueKind::Integer => all.flat_map(|value| [value.ceil(), value.floor()]).collect(),
             // As a Float on the wire will show it.
             _ => all
-                .map(|value| polgate_link::wire::widen(value as f32))
+                .filter_map(|value| (value as f32).to_string().parse::<f64>().ok())
                 .filter(|value| value.is_finite())
                 .collect(),
         }

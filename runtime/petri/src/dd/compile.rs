@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::relation::{Agenda, Step};
 use super::{EMPTY, Forest, Outcome, Rel};
+use crate::order::WIDE;
 use crate::{Effect, Formula, Markings, Net, Transition, UnitId, Value};
 
 type Parts = SmallVec<[Rel; 8]>;
@@ -15,17 +16,21 @@ impl Forest {
             return Ok(());
         }
         let mut guards = Vec::with_capacity(net.transitions.len());
-        let mut first_steps: Vec<Vec<Step>> = vec![Vec::new(); self.levels.len()];
+        let mut first_steps: Vec<[Vec<Step>; 2]> = vec![Default::default(); self.levels.len()];
         for transition in &net.transitions {
             let guard = self.condition(&transition.guard, true)?;
             let effects = self.effects(net, transition)?;
             let rel = self.and(guard, effects)?;
             guards.push(guard);
             let acts = |step: &&Step| step.from != step.to || step.next != Rel::KEEP;
-            first_steps[self.relations.level(rel)].extend(self.relations.steps(rel).iter().filter(acts));
+            // Wide transitions exclude each other. Fired together, they would advance one at a time in every possible
+            // order, and the diagram would have to count how many have.
+            let is_wide = transition.support().len() > WIDE;
+            first_steps[self.relations.level(rel)][usize::from(is_wide)]
+                .extend(self.relations.steps(rel).iter().filter(acts));
         }
-        for (level, steps) in first_steps.into_iter().enumerate() {
-            let steps = self.bundle(level, steps)?;
+        for (level, [narrow, wide]) in first_steps.into_iter().enumerate() {
+            let steps = [self.bundle(level, narrow)?, wide].concat();
             let reversed = steps.iter().map(|step| Step { from: step.to, to: step.from, next: step.next });
             self.levels[level].back = Agenda::new(reversed.collect());
             self.levels[level].ahead = Agenda::new(steps);

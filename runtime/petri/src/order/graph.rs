@@ -1,7 +1,7 @@
 //! The hypergraph that is arranged on a line.
 
 /// A tie with more pins than this, such as a fork into many branches, does not make them a cluster.
-pub(super) const WIDE: usize = 16;
+pub(crate) const WIDE: usize = 16;
 
 /// Vertices that should lie close together.
 pub(super) struct Tie {

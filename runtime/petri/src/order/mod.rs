@@ -11,7 +11,8 @@ use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use self::graph::{Graph, Tie, WIDE};
+pub(crate) use self::graph::WIDE;
+use self::graph::{Graph, Tie};
 use crate::{Formula, Net, UnitId};
 
 /// A way to make a pair of orders.
@@ -20,16 +21,25 @@ struct Style {
     weighting: f64,
     /// A factor on the number of attempts. Later styles are needed only by hard nets, which repay more.
     effort: usize,
-    /// Below its neighbours, the transitions that test a hub end alike and share the way down to it.
-    /// Above them suits a hub that steers them all, such as one long sequence.
-    sinks_hubs: bool,
+    /// Whether the hubs go to the side that seems the worse one.
+    flips_hubs: bool,
 }
 
 const STYLES: [Style; 3] = [
-    Style { weighting: 0.5, effort: 1, sinks_hubs: true },
-    Style { weighting: 1.0, effort: 10, sinks_hubs: true },
-    Style { weighting: 0.25, effort: 10, sinks_hubs: false },
+    Style { weighting: 0.5, effort: 1, flips_hubs: false },
+    Style { weighting: 1.0, effort: 10, flips_hubs: false },
+    Style { weighting: 0.25, effort: 10, flips_hubs: true },
 ];
+
+/// A vertex tied to far more others than is usual.
+struct Hub {
+    vertex: usize,
+    others: Vec<usize>,
+    /// It has a value for each few of the others, as one long sequence does, and so belongs above them: its
+    /// value says what they are. Any other hub belongs below, where the transitions that test it end alike
+    /// and share the way down to it.
+    steers: bool,
+}
 
 /// The orders worth trying for one net.
 pub(crate) struct Orders {
@@ -37,8 +47,7 @@ pub(crate) struct Orders {
     units: Vec<UnitId>,
     /// The vertices that each transition touches, and how many transitions touch just those.
     supports: Vec<(Vec<usize>, f64)>,
-    /// Vertices tied to far more others than is usual, with those others.
-    hubs: Vec<(usize, Vec<usize>)>,
+    hubs: Vec<Hub>,
 }
 
 impl Orders {
@@ -74,7 +83,16 @@ impl Orders {
         }
         let mut supports: Vec<_> = counts.into_iter().collect();
         supports.sort_unstable_by(|a, b| a.0.cmp(&b.0));
-        let hubs = find_hubs(units.len(), &supports);
+        let mut given = vec![FxHashSet::default(); units.len()];
+        for effect in net.transitions.iter().flat_map(|transition| &transition.effects) {
+            given[vertex_of[effect.unit.0]].insert(effect.value);
+        }
+        let hub = |(vertex, others): (usize, Vec<usize>)| Hub {
+            vertex,
+            steers: given[vertex].len() > WIDE.max(others.len() / 4),
+            others,
+        };
+        let hubs = find_hubs(units.len(), &supports).into_iter().map(hub).collect();
         Self { units, supports, hubs }
     }
 
@@ -97,13 +115,12 @@ impl Orders {
 
     /// A hub's many ties become one, since a diagram carries its value past any cut just once.
     fn graph(&self, style: &Style) -> Graph {
-        let hubs: FxHashSet<usize> = self.hubs.iter().map(|hub| hub.0).collect();
+        let hubs: FxHashSet<usize> = self.hubs.iter().map(|hub| hub.vertex).collect();
         let plain = self.supports.iter().map(|(pins, count)| Tie {
             pins: pins.iter().copied().filter(|pin| !hubs.contains(pin)).collect(),
             weight: count.powf(style.weighting),
         });
-        let around =
-            |(hub, others): &(usize, Vec<usize>)| Tie { pins: [&[*hub], &others[..]].concat(), weight: 1.0 };
+        let around = |hub: &Hub| Tie { pins: [&[hub.vertex], &hub.others[..]].concat(), weight: 1.0 };
         Graph::new(vec![1.0; self.units.len()], plain.chain(self.hubs.iter().map(around)))
     }
 
@@ -111,9 +128,9 @@ impl Orders {
     fn place_hubs(&self, line: &[usize], style: &Style) -> Vec<usize> {
         let at = positions(line);
         let mut keys: Vec<_> = at.iter().map(|&at| (at, 0)).collect();
-        for (hub, others) in &self.hubs {
+        for Hub { vertex: hub, others, steers } in &self.hubs {
             let (tied, degree) = (others.iter().map(|&other| at[other]), others.len() as isize);
-            keys[*hub] = if style.sinks_hubs {
+            keys[*hub] = if *steers == style.flips_hubs {
                 (tied.fold(at[*hub], usize::min), -degree)
             } else {
                 (tied.fold(at[*hub], usize::max), degree)

@@ -166,7 +166,9 @@ impl Copier<'_> {
         let inhibit = |places: &mut dyn Iterator<Item = usize>| {
             places.map(|place| (ArcKind::Inhibitor, place)).collect()
         };
-        if let Some(others) = others.filter(|others| to.is_none() && others.len() < values.len()) {
+        // Copies multiply with those of every other unit, so they are worth several inhibitor arcs each.
+        let fewer = |inhibitors| inhibitors == 0 || values.len() > 1 && inhibitors < 4 * values.len();
+        if let Some(others) = others.filter(|others| to.is_none() && fewer(others.len())) {
             return vec![inhibit(&mut others.into_iter())];
         }
         let way = |from: Value| {

@@ -90,6 +90,25 @@ fn a_guard_of_a_hundred_alternatives_and_a_hundred_conditional_effects_stay_one_
 }
 
 #[test]
+fn hubs_that_are_tested_and_hubs_that_steer_both_fit_in_little_memory() {
+    for steers in [false, true] {
+        let mut net = Net::new("star");
+        let hub = net.add_unit(Unit::new("hub", (0..if steers { 301 } else { 2 }).map(|n| n.to_string()), 0));
+        net.add_transition(Transition::new("open", Formula::is(hub, 0)).set(hub, 1));
+        for n in 1..300 {
+            let spoke = net.add_unit(Unit::new(format!("s{n}"), ["idle", "busy", "done"], 0));
+            let (turn, next) = if steers { (n, n + 1) } else { (1, 1) };
+            let start = Formula::all([Formula::is(hub, turn), Formula::is(spoke, 0)]);
+            net.add_transition(Transition::new("start", start).set(spoke, 1).set(hub, next));
+            net.add_transition(Transition::new("end", Formula::is(spoke, 1)).set(spoke, 2));
+        }
+        let space = Space::explore(&net, &Budget::default().with_memory(16 << 20)).unwrap();
+        let expected = if steers { BigUint::from(2u8).pow(300) } else { BigUint::from(3u8).pow(299) + 1u8 };
+        assert_eq!(space.count(space.reachable()), expected);
+    }
+}
+
+#[test]
 fn each_limit_ends_a_hopeless_search_with_its_reason() {
     let net = scrambler();
     let reason = |budget: Budget| net.analyze(&budget).out_of_budget;

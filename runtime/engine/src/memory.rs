@@ -129,9 +129,9 @@ impl Memory {
         self.stage.is_some_and(|stage| stage.started)
     }
 
-    /// The services that the batch watched, as `Module.Service`.
-    pub fn services(&self) -> impl Iterator<Item = &str> {
-        self.services.keys().map(String::as_str)
+    /// Whether a command to this service, named `Module.Service`, may have been written and was not seen to arrive.
+    pub fn has_open_intent(&self, service: &str) -> bool {
+        self.intents.contains_key(service)
     }
 }
 

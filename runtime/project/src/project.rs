@@ -96,17 +96,27 @@ impl Project {
 
     /// The same plant with these endpoints, by module, as a file that can lie in any folder.
     pub fn with_endpoints(&self, endpoints: &[String]) -> io::Result<String> {
-        let absolute =
-            |(origin, path): &(Origin, _)| Ok((origin.clone(), path::absolute(path)?.display().to_string()));
-        let paths: std::collections::HashMap<_, _> =
-            self.paths.resolved.iter().map(absolute).collect::<io::Result<_>>()?;
-        let mut document = Document::copy(&self.root, &|text| paths.get(&text.origin).cloned());
+        let mut document = self.document(|_| None)?;
         for (module, endpoint) in self.plant.modules.iter().zip(endpoints) {
             document.set("modules", &module.name, "endpoint", Some(endpoint));
             // That was for another server.
             document.set("modules", &module.name, "security", None);
         }
         Ok(document.to_text())
+    }
+
+    /// The same plant as a file that names, for each path, the one that `moved` gives, or else the absolute one.
+    pub fn with_paths(&self, moved: impl Fn(&Path) -> Option<String>) -> io::Result<String> {
+        Ok(self.document(moved)?.to_text())
+    }
+
+    fn document(&self, moved: impl Fn(&Path) -> Option<String>) -> io::Result<Document> {
+        let mut paths = std::collections::HashMap::new();
+        for (origin, path) in &self.paths.resolved {
+            let absolute = path::absolute(path)?.display().to_string();
+            paths.insert(origin, moved(path).unwrap_or(absolute));
+        }
+        Ok(Document::copy(&self.root, &|text| paths.get(&text.origin).cloned()))
     }
 
     fn resolver(&self) -> Resolver<'_> {

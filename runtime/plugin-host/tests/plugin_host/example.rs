@@ -37,7 +37,7 @@ fn mtp_with_rules() -> Vec<u8> {
         let relation = Relation::new(kind, source, Target::command(Part::service(service), command));
         declared = declared.dependency(format!("Rule{at}"), relation);
     }
-    let mut module = polgate_mtp::read(&in_checkout("examples/mtp/dosing.mtp")).unwrap();
+    let mut module = polgate_mtp::read(in_checkout("examples/mtp/dosing.mtp")).unwrap();
     module.dependencies = declared.build().dependencies;
     module.to_mtp().unwrap()
 }

@@ -32,7 +32,7 @@ fn dosing_is_not_for_another_type_or_version() {
     let plant = plant_of(&in_checkout("examples/mtp/column.mtp")) + SERVED;
     fails_saying(load(&built(DOSING), &plant), &["is for Dosing version 1, but M is Column version 1.0.0"]);
 
-    let mut module = polgate_mtp::read(&in_checkout("examples/mtp/dosing.mtp")).unwrap();
+    let mut module = polgate_mtp::read(in_checkout("examples/mtp/dosing.mtp")).unwrap();
     module.version = Some("10.1".into());
     let file = tempfile::NamedTempFile::new().unwrap();
     std::fs::write(&file, module.to_aml().unwrap()).unwrap();

@@ -1,6 +1,6 @@
 """A module on asyncua that takes only secured channels and known users.
 
-usage: secured_module.py PORT FOLDER [--expired] [--distrust] [--other-uri]
+usage: secured_module.py PORT FOLDER [--expired] [--distrust] [--other-uri] [--clock-behind]
 
 It writes into FOLDER: server.der; a client's certificate in pki/own and its key in pki/private;
 user.der and user.pem, with which one can log in; and `password`, that of the user `operator`.
@@ -75,6 +75,12 @@ def count_renewals() -> list[int]:
     return count
 
 
+def set_clock_back() -> None:
+    """Every time that the server sends is two hours early."""
+    original = ua.datetime_to_win_epoch
+    setattr(ua, "datetime_to_win_epoch", lambda time: max(0, original(time) - 7200 * 10**7))  # noqa: B010
+
+
 async def secured_server(port: str, folder: Path, flags: list[str]) -> Server:
     certify(URI, folder / "server.der", folder / "server.pem", -1 if "--expired" in flags else 30)
     certify("urn:polgate:test:client", folder / "pki/own/cert.der", folder / "pki/private/key.pem", 30)
@@ -101,6 +107,8 @@ async def secured_server(port: str, folder: Path, flags: list[str]) -> Server:
 async def main() -> None:
     logging.disable(logging.CRITICAL)
     renewals = count_renewals()
+    if "--clock-behind" in sys.argv:
+        set_clock_back()
     server = await secured_server(sys.argv[1], Path(sys.argv[2]), sys.argv[3:])
     namespace = await server.register_namespace("urn:polgate:module")
     types = {f"Stir.{name}": ua.VariantType.UInt32 for name in WORDS.split()}

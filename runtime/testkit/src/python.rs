@@ -54,7 +54,7 @@ impl Peer {
     ///
     /// # Panics
     /// If it does not, on any of three ports.
-    fn start(command: impl Fn(u16) -> Command) -> Self {
+    pub fn start(command: impl Fn(u16) -> Command) -> Self {
         // Another test may take the port before the peer does.
         (0..3).find_map(|_| Self::attempt(&command)).expect("the peer starts")
     }

@@ -1,5 +1,6 @@
 //! Stacks that we did not write: MTPPy as a module, and asyncua as a client of the simulator.
 
+use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -8,16 +9,12 @@ use polgate_model::Command::*;
 use polgate_model::State::*;
 use polgate_model::{ParameterRef, ProcedureId, Value};
 use polgate_mtp::Edition;
-use polgate_testkit::{Peer, asyncua_python, checkout};
+use polgate_testkit::{Peer, asyncua_python, checkout, mtppy_python};
 
 use crate::bench::*;
 
-#[tokio::test]
-async fn mtppy_needs_no_setting() {
-    let folder = tempfile::tempdir().unwrap();
-    let manifest = folder.path().join("manifest.aml");
-    let Some(peer) = Peer::mtppy(&manifest) else { return };
-    let module = Arc::new(polgate_mtp::read(&manifest).unwrap());
+async fn connect_to_mtppy(peer: &Peer, manifest: &Path) -> Watched {
+    let module = Arc::new(polgate_mtp::read(manifest).unwrap());
     assert_eq!(
         (Profile::of(&module), Profile::of(&tank(Edition::LaterDraft))),
         (Profile::Mtppy, Profile::Standard)
@@ -25,7 +22,15 @@ async fn mtppy_needs_no_setting() {
     let mut config = Config::new("Pea", peer.endpoint().parse().unwrap(), module);
     config.timeouts.request = Duration::from_secs(30);
     config.timeouts.handshake = Duration::from_secs(6);
-    let watched = Watched::connect(config).await.unwrap();
+    Watched::connect(config).await.unwrap()
+}
+
+#[tokio::test]
+async fn mtppy_needs_no_setting() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = folder.path().join("manifest.aml");
+    let Some(peer) = Peer::mtppy(&manifest) else { return };
+    let watched = connect_to_mtppy(&peer, &manifest).await;
     let first = |procedure, value| {
         vec![(ParameterRef { procedure: Some(ProcedureId(procedure)), index: 0 }, Value::Number(value))]
     };
@@ -50,6 +55,28 @@ async fn mtppy_needs_no_setting() {
         }
     };
     tokio::join!(dose, stir);
+}
+
+#[tokio::test]
+async fn mtppy_is_configured_while_offline_and_says_when_that_is_too_late() {
+    let Some(python) = mtppy_python() else { return };
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = folder.path().join("manifest.aml");
+    let peer = Peer::start(|port| {
+        let mut command = std::process::Command::new(&python);
+        command.arg(checkout().join("runtime/link/tests/peers/configured_mtppy.py"));
+        command.arg(port.to_string()).arg(&manifest);
+        command
+    });
+    let watched = connect_to_mtppy(&peer, &manifest).await;
+    let gain = |value| (ParameterRef { procedure: None, index: 0 }, Value::Number(value));
+    let own = |index, value| (ParameterRef { procedure: Some(ProcedureId(0)), index }, value);
+    let parameters = vec![gain(2.5), own(0, Value::Text("lot 7".into())), own(1, Value::Bool(true))];
+    watched.carry_out(&Order { parameters, ..Order::new(0, Start) }, Starting).await;
+    // In force already, which for this parameter is what the link reads back from now on.
+    watched.link.set_parameters(0, &[gain(2.5)]).await.unwrap();
+    let late = watched.link.set_parameters(0, &[gain(3.0)]).await.unwrap_err().to_string();
+    assert!(late.contains("dropped the value 3 for Pea.Mix.Gain; it shows 2.5 in VOut"), "{late}");
 }
 
 #[tokio::test]

@@ -84,12 +84,13 @@ async fn every_policy_works_signed_and_encrypted() {
 }
 
 #[tokio::test]
-async fn an_encrypted_link_with_a_user_lasts_across_renewals() {
-    let Some(site) = Site::new(&[]) else { return };
+async fn an_encrypted_link_with_a_user_lasts_across_renewals_on_a_clock_that_is_off() {
+    let Some(site) = Site::new(&["--clock-behind"]) else { return };
     site.trust_for("M");
     let mut config = site.config(|_| {});
     config.timeouts.channel = Duration::from_secs(5);
     let watched = Watched::connect(config).await.unwrap();
+    watched.next(|event| matches!(event, Event::ClockSkew { seconds: -7230..=-7170 })).await;
     watched.command(Command::Start, State::Execute).await;
     watched.next(|event| matches!(event, Event::Signal { value: Some(Value::Number(2.0..)), .. })).await;
     watched.command(Command::Complete, State::Completed).await;

@@ -203,7 +203,7 @@ impl Search<'_> {
         false
     }
 
-    /// A value from each stretch between the points where a comparison turns, and then those points.
+    /// A value from each stretch between the points where a comparison turns, then some beside them, then the points.
     fn candidates(&self, signal: SignalId) -> Vec<f64> {
         let turning_point = |comparison: &Comparison| {
             let &(_, factor) = comparison.terms().iter().find(|term| term.0 == signal)?;
@@ -225,7 +225,9 @@ impl Search<'_> {
             points.last().map(|&last| last + margin(last)),
             points.first().map(|&first| first - margin(first)),
         ];
-        let all = between.chain(beyond.into_iter().flatten()).chain(points.iter().copied());
+        // Just beside a point is where the other signals' bounds most likely leave room.
+        let beside = [0.05, -0.05, 1e-4, -1e-4].into_iter().flat_map(|by| points.iter().map(move |&point| point + by * margin(point)));
+        let all = between.chain(beyond.into_iter().flatten()).chain(beside).chain(points.iter().copied());
         match self.plant[signal].kind {
             ValueKind::Binary => vec![0.0, 1.0],
             ValueKind::Integer => all.flat_map(|value| [value.ceil(), value.floor()]).collect(),

@@ -23,8 +23,8 @@ def main() -> None:
     procedure = Procedure(1, "Steady", is_default=True)
     procedure.add_procedure_parameter(elements.StringServParam("Label"))
     procedure.add_procedure_parameter(elements.BinServParam("Rinse"))
-    # The library's own methods for the states do nothing.
-    service = Service("Mix", "")
+    # The library wants a subclass. Its own methods for the states do nothing.
+    service = type("Mix", (Service,), {})("Mix", "")
     service.add_configuration_parameter(elements.AnaServParam("Gain"))
     service.add_procedure(procedure)
     module.add_service(service)

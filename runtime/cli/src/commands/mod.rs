@@ -1,6 +1,7 @@
 //! The commands, a file each.
 
 mod analyze;
+mod certs;
 mod inspect;
 mod lint;
 mod net;
@@ -18,6 +19,7 @@ pub enum Command {
     Analyze(analyze::Analyze),
     Net(net::Net),
     Plugin(plugin::Plugin),
+    Certs(certs::Certs),
 }
 
 impl Command {
@@ -28,6 +30,7 @@ impl Command {
             Self::Verify(command) => command.run(terminal),
             Self::Analyze(command) => command.run(terminal),
             Self::Net(command) => command.run(terminal),
+            Self::Certs(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
         }
     }

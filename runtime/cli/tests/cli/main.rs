@@ -1,6 +1,7 @@
 //! The built program, run as users run it.
 
 mod bad_input;
+mod certs;
 mod mtp;
 mod plugin;
 mod support;

@@ -226,7 +226,9 @@ impl Search<'_> {
             points.first().map(|&first| first - margin(first)),
         ];
         // Just beside a point is where the other signals' bounds most likely leave room.
-        let beside = [0.05, -0.05, 1e-4, -1e-4].into_iter().flat_map(|by| points.iter().map(move |&point| point + by * margin(point)));
+        let beside = [0.05, -0.05, 1e-4, -1e-4]
+            .into_iter()
+            .flat_map(|by| points.iter().map(move |&point| point + by * margin(point)));
         let all = between.chain(beyond.into_iter().flatten()).chain(beside).chain(points.iter().copied());
         match self.plant[signal].kind {
             ValueKind::Binary => vec![0.0, 1.0],

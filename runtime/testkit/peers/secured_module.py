@@ -15,14 +15,15 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 from typing import Any
 
-from asyncua import Server, ua
+from asyncua import ua
 from asyncua.common.connection import SecureConnection
 from asyncua.common.utils import ServiceError
 from asyncua.crypto.permission_rules import User, UserRole
+from asyncua.server.server import Server
+from asyncua.ua.status_codes import StatusCodes
 from cryptography import x509
-from cryptography.hazmat.primitives import hashes
+from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import rsa
-from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 URI = "urn:polgate:test:module"
 PASSWORD = "s3cret päss"
@@ -39,8 +40,10 @@ def certify(uri: str, certificate: Path, key_file: Path, days_left: int) -> byte
     end = datetime.now(UTC) + timedelta(days=days_left)
     builder = x509.CertificateBuilder(name, name, key.public_key(), 1, end - timedelta(days=400), end)
     signed = builder.add_extension(x509.SubjectAlternativeName(names), False).sign(key, hashes.SHA256())
-    der: bytes = signed.public_bytes(Encoding.DER)
-    pem = key.private_bytes(Encoding.PEM, PrivateFormat.PKCS8, NoEncryption())
+    der: bytes = signed.public_bytes(serialization.Encoding.DER)
+    pem = key.private_bytes(
+        serialization.Encoding.PEM, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
+    )
     for path, content in ((certificate, der), (key_file, pem)):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
@@ -54,14 +57,18 @@ class Users:
         self.certificate = certificate
 
     def get_user(
-        self, _server: object, username: str | None = None, password: str | None = None, certificate: object = None
+        self,
+        _server: object,
+        username: str | None = None,
+        password: str | None = None,
+        certificate: object = None,
     ) -> User | None:
         known = (username, password) == ("operator", PASSWORD) or certificate == self.certificate
         return User(role=UserRole.User) if known else None
 
 
 async def distrust(_certificate: object, _application: object) -> None:
-    raise ServiceError(ua.StatusCodes.BadCertificateUntrusted)
+    raise ServiceError(StatusCodes.BadCertificateUntrusted)
 
 
 def count_renewals() -> list[int]:
@@ -85,7 +92,8 @@ async def secured_server(port: str, folder: Path, flags: list[str]) -> Server:
     certify(URI, folder / "server.der", folder / "server.pem", -1 if "--expired" in flags else 30)
     certify("urn:polgate:test:client", folder / "pki/own/cert.der", folder / "pki/private/key.pem", 30)
     (folder / "password").write_text(PASSWORD + "\n", encoding="utf-8")
-    server = Server(user_manager=Users(certify("urn:user", folder / "user.der", folder / "user.pem", 30)))
+    users: Any = Users(certify("urn:user", folder / "user.der", folder / "user.pem", 30))
+    server = Server(user_manager=users)
     await server.init()
     await server.set_application_uri(URI + ":other" if "--other-uri" in flags else URI)
     server.set_endpoint(f"opc.tcp://127.0.0.1:{port}")

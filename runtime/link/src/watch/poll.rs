@@ -1,22 +1,19 @@
 //! The watch of one session, and its polls.
 
 use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use polgate_model::{ProcedureId, ServiceState, Value};
 use polgate_mtp::{Attr, Node};
 use tokio::sync::{Notify, watch};
 
 use super::pairing::Seen;
-use super::stream::{Stream, Subject};
+use super::stream::{QUICK_POLL, Stream, Subject};
 use super::subscription::Subscription;
 use crate::connection::Context;
 use crate::handshake::Patience;
 use crate::session::{Sample, Session};
 use crate::{Error, Event, Snapshot, lock};
-
-/// Between two polls of what the subscription does not cover.
-const QUICK_POLL: Duration = Duration::from_millis(100);
 
 /// A clock that is off by more seconds than this is reported.
 const NOTABLE_SKEW: i64 = 5;
@@ -204,11 +201,16 @@ impl Watch {
         Ok(read)
     }
 
-    /// Polls until the stream has caught up with these items, or they have changed at every look for a while.
+    /// Polls until the stream has caught up with these items.
     pub async fn catch_up(&self, items: &[usize]) -> Result<(), Error> {
-        let mut patience = Patience::new(self.stream(|stream| stream.grace) * 3);
+        let mut patience =
+            Patience::new(self.stream(|stream| stream.grace) * 3 + self.context.config.timeouts.request);
         let mut behind = self.poll(items).await?;
-        while !behind.is_empty() && patience.wait().await {
+        while let Some(&item) = behind.first() {
+            if !patience.wait().await {
+                let part = self.watched[item].part.clone();
+                return Err(Error::UnknownState { part, shows: "another state at every look".into() });
+            }
             behind = self.poll(&behind).await?;
         }
         Ok(())

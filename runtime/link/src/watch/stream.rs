@@ -15,6 +15,9 @@ use super::pairing::{Pairing, Seen};
 use crate::session::Sample;
 use crate::{Event, Profile, Snapshot, wire};
 
+/// Between two polls of what the subscription does not cover, or is in doubt about.
+pub(super) const QUICK_POLL: Duration = Duration::from_millis(100);
+
 /// What is watched. Each has a value, and may have a second node: a procedure's id, or a quality code.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Subject {
@@ -46,8 +49,8 @@ struct Item {
     shown: Option<Shown>,
     /// Counts what was taken in, so that a poll can tell that it was overtaken.
     version: u64,
-    /// Since when polls have disagreed with the stream.
-    doubted: Option<Instant>,
+    /// When a poll last disagreed with the stream, and for how long polls have.
+    doubted: Option<(Instant, Duration)>,
     /// The procedure of the service's run, which outlasts an unknown state.
     run: Option<ProcedureId>,
     expected: Option<ProcedureId>,
@@ -168,6 +171,13 @@ impl Stream {
                     states.push((time, at, seen));
                 }
             }
+            let same_quality = samples[1].iter().all(|code| code.value == self.items[at].latest[1]);
+            if leads && self.pairing(at).is_none() && same_quality {
+                for sample in &samples[0] {
+                    let values = [sample.value.clone(), self.items[at].latest[1].clone()];
+                    self.show(at, self.interpret(at, &values));
+                }
+            }
             let item = &mut self.items[at];
             for (latest, mut samples) in item.latest.iter_mut().zip(samples) {
                 if let Some(last) = samples.pop() {
@@ -189,7 +199,7 @@ impl Stream {
         for item in &mut self.items {
             if drained && matches!(item.source, Source::PollsUntil(first) if request >= first) {
                 item.source = Source::Notifications;
-                item.doubted = Some(now);
+                item.doubted = Some((now, Duration::ZERO));
             }
         }
     }
@@ -206,8 +216,13 @@ impl Stream {
             // A signal that keeps changing never agrees with a poll, and is as fresh as it can be.
             return matches!(item.subject, Subject::Signal { .. });
         }
-        if item.source == Source::Notifications && now - *item.doubted.get_or_insert(now) < self.grace {
-            return false;
+        if item.source == Source::Notifications {
+            // A long gap between polls means that we stood still, and then so did our notifications.
+            let (last, doubt) = item.doubted.get_or_insert((now, Duration::ZERO));
+            *doubt += (now - std::mem::replace(last, now)).min(QUICK_POLL);
+            if *doubt < self.grace {
+                return false;
+            }
         }
         if item.source != Source::Polls {
             item.source = Source::PollsUntil(self.requests + 1);
@@ -288,7 +303,7 @@ mod tests {
             let (mut now, mut count) = (Instant::now(), 0);
             stream.polled(0, 0, [number(0), None], now);
             stream.subscribed(0);
-            stream.grace = Duration::from_secs(1);
+            stream.grace = QUICK_POLL;
             let (mut queued, mut waiting, mut under_way) = (Vec::new(), VecDeque::new(), VecDeque::new());
             for step in steps.into_iter().chain([5, 6, 5]) {
                 while waiting.len() + under_way.len() < 2 {

@@ -11,7 +11,7 @@ use opcua::types::{
     NotificationMessage, PublishRequest, RequestHeader, StatusChangeNotification, StatusCode,
     SubscriptionAcknowledgement, TimestampsToReturn,
 };
-use polgate_mtp::Node;
+use polgate_mtp::{Kind, Node};
 
 use super::Watch;
 use super::panel::PANEL;
@@ -24,7 +24,7 @@ use crate::session::Sample;
 const PUBLISH_INTERVAL_MS: u32 = 10;
 const KEEP_ALIVE_MS: u32 = 500;
 const LIFETIME_MS: u32 = 60_000;
-/// How many states of one service the server should keep between two messages.
+/// How many states of one service or switch the server should keep between two messages.
 const STATE_QUEUE: u32 = 32;
 /// What the network and a busy server may add to the intervals that the server states.
 const SLACK: Duration = Duration::from_millis(300);
@@ -123,7 +123,10 @@ impl Watch {
         };
         let mut items = Vec::new();
         for (item, watched) in self.watched.iter().enumerate().rev() {
-            let queue = if matches!(watched.subject, Subject::Service(_)) { STATE_QUEUE } else { 1 };
+            let queue = match watched.subject {
+                Subject::Service(_) | Subject::Signal { kind: Kind::Binary, .. } => STATE_QUEUE,
+                Subject::Signal { .. } => 1,
+            };
             items.extend(
                 (2 * item..).zip(&watched.nodes).map(|(handle, (_, node))| monitor(handle, node, queue)),
             );

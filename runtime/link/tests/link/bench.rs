@@ -10,6 +10,7 @@ use polgate_model::{
 };
 use polgate_mtp::{Attr, Edition, Kind, Module, Node, ProcedureSpec, ServiceSpec, ValueSpec};
 use polgate_sim::{Quirks, Setup, Simulator};
+use polgate_testkit::Cable;
 
 pub const MODULE: ModuleId = ModuleId(0);
 pub const DOSE: ServiceId = ServiceId(0);
@@ -178,6 +179,16 @@ impl Bench {
 
     pub async fn connect(&self) -> Watched {
         Watched::connect(self.config()).await.unwrap()
+    }
+
+    /// A link that notices soon when its cable is pulled.
+    pub async fn connect_by_cable(&self) -> (Cable, Watched) {
+        let cable = Cable::to(self.sim.endpoint(MODULE).port());
+        let mut config = self.config();
+        config.endpoint = cable.endpoint().parse().unwrap();
+        config.timeouts.request = Duration::from_secs(3);
+        config.timeouts.connect = Duration::from_secs(5);
+        (cable, Watched::connect(config).await.unwrap())
     }
 
     pub fn control(&self, service: usize, role: Attr) -> &Node {

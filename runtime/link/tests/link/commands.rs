@@ -7,7 +7,6 @@ use polgate_model::Command::{self, *};
 use polgate_model::State::*;
 use polgate_model::{ServiceId, ServiceState, Target, Value};
 use polgate_mtp::{Attr, Edition};
-use polgate_testkit::Cable;
 
 use crate::bench::*;
 
@@ -185,12 +184,7 @@ async fn stop_cuts_short_a_command_that_waits_and_other_services_go_on() {
 #[tokio::test]
 async fn a_lost_answer_is_unknown_and_the_word_is_gone_before_the_link_is_up() {
     let bench = Bench::with(|quirks| (quirks.ignores_commands, quirks.keeps_word) = (true, true)).await;
-    let cable = Cable::to(bench.sim.endpoint(MODULE).port());
-    let mut config = bench.config();
-    config.endpoint = cable.endpoint().parse().unwrap();
-    config.timeouts.request = Duration::from_secs(3);
-    config.timeouts.connect = Duration::from_secs(5);
-    let watched = Watched::connect(config).await.unwrap();
+    let (cable, watched) = bench.connect_by_cable().await;
     let prepared = watched.link.prepare(&Order::new(0, Start)).await.unwrap();
     cable.lose_answers();
     let delivery = watched.link.send(prepared).await;

@@ -107,12 +107,7 @@ async fn a_reboot_shows_as_fresh_states_and_a_lost_mode() {
 #[tokio::test]
 async fn a_silent_link_goes_down_and_comes_back_in_the_servers_only_session() {
     let bench = Bench::with(|quirks| quirks.most_sessions = Some(1)).await;
-    let cable = Cable::to(bench.sim.endpoint(MODULE).port());
-    let mut config = bench.config();
-    config.endpoint = cable.endpoint().parse().unwrap();
-    config.timeouts.request = Duration::from_secs(3);
-    config.timeouts.connect = Duration::from_secs(5);
-    let watched = Watched::connect(config).await.unwrap();
+    let (cable, watched) = bench.connect_by_cable().await;
     cable.pull();
     let Event::Down { cause } = watched.next(is_down).await else { unreachable!() };
     assert_eq!(cause.to_string(), "the link to M is down: it did not answer within 3s");

@@ -23,6 +23,17 @@ async fn signals_come_as_written_and_are_unknown_when_bad() {
 }
 
 #[tokio::test]
+async fn the_shortest_pulse_of_a_switch_is_seen() {
+    let bench = Bench::new(tank(Edition::Standard2022)).await;
+    let watched = bench.connect().await;
+    bench.sim.set_signal(SignalId(1), Some(1.0));
+    bench.sim.set_signal(SignalId(1), Some(0.0));
+    for on in [true, false] {
+        watched.next(|event| *event == Event::Signal { signal: 1, value: Some(Value::Bool(on)) }).await;
+    }
+}
+
+#[tokio::test]
 async fn quality_travels_with_an_input() {
     for edition in Edition::ALL {
         let bench = Bench::new(tank(edition)).await;

@@ -3,6 +3,9 @@
 usage: configured_mtppy.py PORT MANIFEST
 """
 
+# The library has no annotations.
+# mypy: disable-error-code="import-untyped, import-not-found"
+
 import io
 import sys
 import threading

@@ -2,9 +2,11 @@
 
 import asyncio
 import sys
-from datetime import UTC, datetime
+from datetime import UTC
 
-from asyncua import Client, Node, ua
+from asyncua import ua
+from asyncua.client.client import Client
+from asyncua.common.node import Node
 
 IDLE, EXECUTE, START = 16, 64, 4
 
@@ -26,7 +28,7 @@ async def check(client: Client) -> None:
         return client.get_node(f"ns={namespace};s={name}")
 
     async def write(name: str, value: ua.Variant, stamped: bool = False) -> str:
-        data = ua.DataValue(value, SourceTimestamp=datetime.now(UTC) if stamped else None)
+        data = ua.DataValue(value, SourceTimestamp=ua.DateTime.now(UTC) if stamped else None)
         statuses = await client.uaclient.write_attributes([node(name).nodeid], [data])
         return str(statuses[0].name)
 

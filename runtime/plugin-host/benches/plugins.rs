@@ -39,20 +39,22 @@ fn cost(scratch: &Path) -> Outcome {
     let (mtp, plugin) =
         (checkout().join("examples/mtp/dosing.mtp"), checkout().join("examples/plugins/dosing.wasm"));
     let file = scratch.join("plant.yaml");
-    println!("{:>8} {:>10} {:>10} {:>10} {:>10}", "modules", "no plugin", "cached", "added", "compiled");
+    let host = || Host::with_cache(scratch.join("cache"));
+    let began = Instant::now();
+    host().open(&fs::read(&plugin)?)?;
+    println!("compiled and cached in {:.1?}\n", began.elapsed());
+    println!("{:>8} {:>10} {:>10} {:>10}", "modules", "no plugin", "cached", "added");
     for count in [1, 4, 100, 1000] {
         let names: Vec<_> = (0..count).map(|at| format!("M{at}")).collect();
         let modules: String = names.iter().map(|name| format!("  {name}: {{mtp: {mtp:?}}}\n")).collect();
         let plant = format!("version: 1\nmodules:\n{modules}");
-        let load =
-            |host: &dyn Fn() -> Host| timed(|| Ok(Project::load_with(&file, &host(), Pins::Optional)?));
+        let load = || timed(|| Ok(Project::load_with(&file, &host(), Pins::Optional)?));
         fs::write(&file, &plant)?;
-        let bare = load(&Host::new)?.0;
+        let bare = load()?.0;
         fs::write(&file, format!("{plant}plugins: [{{path: {plugin:?}, modules: [{}]}}]", names.join(", ")))?;
-        let cached = load(&|| Host::with_cache(scratch.join("cache")))?.0;
-        let compiled = load(&Host::new)?.0;
+        let cached = load()?.0;
         let added = cached.saturating_sub(bare);
-        println!("{count:>8} {bare:>10.1?} {cached:>10.1?} {added:>10.1?} {compiled:>10.1?}");
+        println!("{count:>8} {bare:>10.1?} {cached:>10.1?} {added:>10.1?}");
     }
     Ok(())
 }

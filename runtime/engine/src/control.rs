@@ -1,6 +1,6 @@
 //! Batch control after ISA-88: when the recipe may move, and what holding, stopping and aborting do.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
 use polgate_gate::{Decision, Verdict, Verified};
@@ -18,7 +18,7 @@ pub(crate) enum Mode {
     /// The recipe waits for a proof from the present state.
     Checking {
         /// What the gate was asked, once it was.
-        asked: Option<Beginning>,
+        asked: Option<Question>,
     },
     /// The recipe moves, under this proof.
     Running(Box<Verified>),
@@ -30,6 +30,14 @@ pub(crate) enum Mode {
     Held { reason: String },
     /// The operator's Stop or Abort goes to the services in use.
     Ending { since: Time },
+}
+
+/// What the gate is asked.
+#[derive(Debug)]
+pub(crate) struct Question {
+    beginning: Beginning,
+    /// The services that it takes as having been given Unhold.
+    unheld: BTreeSet<ServiceId>,
 }
 
 impl Mode {
@@ -44,6 +52,11 @@ impl Mode {
     fn is_halted(&self) -> bool {
         matches!(self, Self::Holding { .. } | Self::Held { .. } | Self::Ending { .. })
     }
+}
+
+/// Unhold leads to Execute, so a service that is pausing or completing is left to do that.
+fn is_to_hold(state: State) -> bool {
+    matches!(state, State::Starting | State::Execute | State::Resuming | State::Unholding)
 }
 
 impl Engine {
@@ -93,6 +106,7 @@ impl Engine {
                 self.kept.handling_fault = true;
                 self.kept.state.chart.active = BTreeMap::from([(step, 0)]);
                 self.kept.finished_at.clear();
+                self.active_since.clear();
                 self.live.questions.clear();
                 self.setbacks.clear();
                 self.recheck();
@@ -157,6 +171,8 @@ impl Engine {
             }
             Request::Resume if matches!(self.mode, Mode::Held { .. }) && !self.journal_failed => {
                 self.setbacks.clear();
+                self.active_since.clear();
+                self.owed_hold.clear();
                 self.live.down.values_mut().for_each(|(since, _)| *since = self.now);
                 self.switch(Mode::Checking { asked: None });
             }
@@ -183,10 +199,8 @@ impl Engine {
     pub(crate) fn errand(&self, service: ServiceId) -> Option<Target> {
         let state = self.kept.state.plant[service];
         let command = match (&self.mode, state.state()) {
-            // Unhold leads to Execute, so a service that is pausing or completing is left to do that.
-            (Mode::Holding { .. }, State::Starting | State::Execute | State::Resuming | State::Unholding) => {
-                Command::Hold
-            }
+            (Mode::Holding { .. }, now) if is_to_hold(now) => Command::Hold,
+            (Mode::Held { .. }, now) if is_to_hold(now) && self.owed_hold.contains(&service) => Command::Hold,
             (Mode::Unholding { .. }, State::Held) if self.kept.held.contains(&service) => Command::Unhold,
             (Mode::Ending { .. }, active) if active.is_active() => self.kept.ending?,
             _ => return None,
@@ -207,7 +221,7 @@ impl Engine {
     /// Goes from one mode to the next when its work is done.
     pub(crate) fn steer(&mut self) {
         if !self.mode.is_halted()
-            && let Some((_, target, cause)) = self.in_doubt().pop()
+            && let Some((_, target, cause)) = self.unsettled_flights().pop()
         {
             let (name, state) =
                 (self.plant.service_name(target.service), self.kept.state.plant[target.service].state());
@@ -219,18 +233,28 @@ impl Engine {
         }
         match self.mode {
             Mode::Checking { asked: None } => self.ask_gate(),
-            Mode::Checking { .. } | Mode::Held { .. } => {}
+            Mode::Checking { .. } => {}
+            Mode::Held { .. } => self.owed_hold = self.unheld(&self.owed_hold),
             Mode::Running(_) if self.kept.state.chart.progress == Progress::Finished => self.wind_up(),
             Mode::Running(_) => self.watch_steps(),
             Mode::Unholding { since } => self.await_unholding(since),
             Mode::Holding { ref reason } if self.errands_are_done() => {
                 let reason = reason.clone();
-                self.report_unreached(Command::Hold, |state| state == State::Execute);
+                self.report_unreached(Command::Hold, is_to_hold);
+                self.owed_hold = self.unheld(&self.reach.in_use);
                 self.rest(reason);
             }
             Mode::Holding { .. } => {}
             Mode::Ending { since } => self.await_ending(since),
         }
+    }
+
+    /// Those of these services that are executing, or may be.
+    fn unheld(&self, services: &BTreeSet<ServiceId>) -> BTreeSet<ServiceId> {
+        let may_execute = |&service: &ServiceId| {
+            !self.live.is_read(service) || is_to_hold(self.kept.state.plant[service].state())
+        };
+        services.iter().copied().filter(may_execute).collect()
     }
 
     /// Whether no command is under way, and none that batch control or a dependency has can still be given.
@@ -284,7 +308,7 @@ impl Engine {
         let unsettled = self.kept.unsettled.difference(&state.plant.pending).copied().collect();
         let beginning = Beginning { state, unsettled };
         self.emit(Output::Verify(beginning.clone()));
-        self.switch(Mode::Checking { asked: Some(beginning) });
+        self.switch(Mode::Checking { asked: Some(Question { beginning, unheld: self.kept.held.clone() }) });
     }
 
     pub(crate) fn on_verdict(&mut self, verdict: &Verdict) {
@@ -293,11 +317,12 @@ impl Engine {
         let Mode::Checking { asked: Some(asked) } = &self.mode else { return };
         let proof = verdict.verified();
         let is_ours = |proof: &Verified| {
-            proof.beginning() == asked
+            *proof.beginning() == asked.beginning
                 && std::ptr::eq(&**proof.plant(), &*self.plant)
                 && std::ptr::eq(&**proof.chart(), &*self.chart)
         };
-        if !self.live.unexplained.is_empty() || proof.as_ref().is_some_and(|proof| !is_ours(proof)) {
+        let is_void = !self.live.unexplained.is_empty() || asked.unheld != self.kept.held;
+        if is_void || proof.as_ref().is_some_and(|proof| !is_ours(proof)) {
             return self.recheck();
         }
         let is_first = !self.kept.started;
@@ -337,7 +362,6 @@ impl Engine {
     }
 
     fn await_unholding(&mut self, since: Time) {
-        self.active_since.clear();
         if self.kept.held.is_empty() {
             self.switch(Mode::Checking { asked: None });
         } else if self.has_come(since + self.timeouts.patience) {
@@ -350,9 +374,10 @@ impl Engine {
     fn await_ending(&mut self, since: Time) {
         let command = self.kept.ending.unwrap_or(Command::Abort);
         let state = &self.kept.state.plant;
-        let on_the_way =
-            |&service: &ServiceId| matches!(state[service].state(), State::Stopping | State::Aborting);
-        let coming_to_rest = self.reach.in_use.iter().any(on_the_way);
+        let on_the_way = |&service: &ServiceId| {
+            matches!(state[service].state(), State::Stopping | State::Aborting) || !self.live.is_read(service)
+        };
+        let coming_to_rest = self.kept.started && self.reach.in_use.iter().any(on_the_way);
         if self.errands_are_done() && (!coming_to_rest || self.has_come(since + self.timeouts.patience)) {
             self.report_unreached(command, |state| {
                 state.is_active() && !matches!(state, State::Stopping | State::Aborting)

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
+use std::time::Duration;
 
 use polgate_model::{
     Action, ActionKind, Assignment, Atom, BatchState, Clocks, Command, Condition, Move, Outcome, Parameter,
@@ -12,6 +13,9 @@ use polgate_model::{
 use crate::flight::{Phase, Purpose};
 use crate::footprint::Footprint;
 use crate::{Engine, Event, Job};
+
+/// A transition fires no more often than this, so that a loop which never waits cannot flood the journal.
+const LAP: Duration = Duration::from_millis(100);
 
 impl Engine {
     pub(crate) fn decide(&mut self) {
@@ -92,7 +96,7 @@ impl Engine {
             }
             Purpose::Entry(entry) => {
                 self.plant[entry].enforced_by == Party::Runtime
-                    && (self.mode.is_running() || self.armed && protective)
+                    && (self.mode.is_running() || self.kept.started && protective)
                     && accepted(self.plant.delivery_outcomes(&state.plant, entry))
             }
             Purpose::Batch => self.errand(target.service) == Some(target) && in_itself(),
@@ -104,12 +108,10 @@ impl Engine {
         if target.command.is_urgent() && !matches!(purpose, Purpose::Step(_)) {
             return true;
         }
-        let is_read =
-            |service| self.live.known.contains(service) && !self.live.unexplained.contains_key(service);
         // A change that is not accounted for may be a fault, so only what protects goes out meanwhile.
         (self.live.unexplained.is_empty()
             || target.command.is_protective() && !matches!(purpose, Purpose::Step(_)))
-            && footprint.reads.iter().all(is_read)
+            && footprint.reads.iter().all(|&service| self.live.is_read(service))
             && !self.on_their_way().any(|other| other.footprint.conflicts(footprint))
     }
 
@@ -154,7 +156,13 @@ impl Engine {
             purpose,
         );
         if let (Purpose::Entry(trip), true) = (purpose, is_trip) {
-            self.departure(service, format!("trip: {}", self.keys.entry(trip)));
+            let message = format!("trip: {}", self.keys.entry(trip));
+            // Unlike a change that is found on resuming, a trip is a fault before the proof too.
+            if self.reach.owned.contains(&service) {
+                self.fault(message)
+            } else {
+                self.departure(service, message)
+            }
         }
     }
 
@@ -254,7 +262,9 @@ impl Engine {
         };
         let wins = self.batch().firing_condition(&self.kept.state.chart, transition, Clocks::Known(&waited));
         if wins.truth(|atom| self.truth(atom)) == Some(true) && self.live.unexplained.is_empty() {
-            self.fire(transition);
+            if self.fired_at.get(&transition).copied().is_none_or(|last| self.has_come(last + LAP)) {
+                self.fire(transition);
+            }
         } else if wins.truth(|atom| if let Atom::Confirmed(_) = atom { Some(true) } else { self.truth(atom) })
             == Some(true)
         {
@@ -291,6 +301,7 @@ impl Engine {
     fn fire(&mut self, id: TransitionId) {
         let chart = Arc::clone(&self.chart);
         let transition = &chart[id];
+        self.fired_at.insert(id, self.now);
         for step in &transition.from {
             self.kept.finished_at.remove(step);
             self.active_since.remove(step);

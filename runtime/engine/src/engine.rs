@@ -4,7 +4,9 @@ use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_model::{Batch, BatchState, Chart, EntryId, Plant, ServiceId, ServiceState, SignalId, StepId};
+use polgate_model::{
+    Batch, BatchState, Chart, EntryId, Plant, ServiceId, ServiceState, SignalId, StepId, TransitionId,
+};
 
 use crate::control::Mode;
 use crate::flight::{Flight, Purpose, Setback};
@@ -59,6 +61,10 @@ pub struct Engine {
     pub(crate) due_since: BTreeMap<EntryId, Time>,
     /// Since when each step is active, or since when the batch runs again.
     pub(crate) active_since: BTreeMap<StepId, Time>,
+    /// When each transition last fired.
+    pub(crate) fired_at: BTreeMap<TransitionId, Time>,
+    /// The services that the batch's Hold could not reach. Each gets it once it can.
+    pub(crate) owed_hold: BTreeSet<ServiceId>,
     /// Whether this process has proved the recipe, and so may write.
     pub(crate) armed: bool,
     pub(crate) attended: bool,
@@ -158,6 +164,8 @@ impl Engine {
             tripped: BTreeSet::new(),
             due_since: BTreeMap::new(),
             active_since: BTreeMap::new(),
+            fired_at: BTreeMap::new(),
+            owed_hold: BTreeSet::new(),
             armed: false,
             attended: true,
             journal_failed: false,
@@ -192,7 +200,7 @@ impl Engine {
 
     /// Does all that can be done now. Call it again at [`Engine::next_timer`], if nothing happens before.
     pub fn advance(&mut self, now: Time) {
-        // A loop of steps that never wait must not keep the engine from hearing of the plant.
+        // A long run of steps that never wait must not keep the engine from hearing of the plant.
         const ROUNDS: usize = 200;
         self.now = now;
         for _ in 0..ROUNDS {

@@ -42,6 +42,8 @@ pub(crate) struct Flight {
     pub purpose: Purpose,
     pub phase: Phase,
     pub footprint: Footprint,
+    /// Until then a command whose reply was lost may still show in its service's state.
+    pub may_show_until: Time,
 }
 
 impl Flight {
@@ -81,7 +83,10 @@ impl Engine {
         } else {
             Footprint::default()
         };
-        self.flights.insert(Ticket(self.tickets), Flight { job, purpose, phase, footprint });
+        self.flights.insert(
+            Ticket(self.tickets),
+            Flight { job, purpose, phase, footprint, may_show_until: Time::ZERO },
+        );
         Ticket(self.tickets)
     }
 
@@ -212,6 +217,10 @@ impl Engine {
             Done::Ok | Done::Unknown(_) if open.is_some() => {
                 flight.phase =
                     if let Done::Unknown(cause) = done { Phase::InDoubt(cause) } else { Phase::Taken };
+                // What protects is sent again at once.
+                if open.is_some_and(|target| !target.command.is_protective()) {
+                    flight.may_show_until = self.now + self.timeouts.grace;
+                }
                 self.flights.insert(ticket, flight);
                 return;
             }
@@ -299,13 +308,20 @@ impl Engine {
         };
         self.flights
             .retain(|_, flight| open(flight) || !matches!(flight.phase, Phase::Taken | Phase::InDoubt(_)));
-        for (ticket, target, cause) in self.in_doubt() {
+        for (ticket, target, cause) in self.unsettled_flights() {
             // Any other command does no harm the second time, since the service is still where it applies.
             if !matches!(target.command, Command::Start | Command::Restart) {
                 self.flights.remove(&ticket);
                 self.not_taken(target, &format!("{cause}, and its state shows no sign of it"));
             }
         }
+    }
+
+    /// The commands in doubt that have had their time to show.
+    pub(crate) fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
+        let mut doubtful = self.in_doubt();
+        doubtful.retain(|(ticket, ..)| self.has_come(self.flights[ticket].may_show_until));
+        doubtful
     }
 
     /// The commands of unknown fate whose services have been read since, and show no sign of them.
@@ -315,11 +331,9 @@ impl Engine {
                 (Phase::InDoubt(cause), Some(target)) => Some((ticket, target, cause.clone())),
                 _ => None,
             });
-        let is_read =
-            |service| self.live.known.contains(&service) && !self.live.unexplained.contains_key(&service);
         doubtful
             .filter(|(_, target, _)| {
-                is_read(target.service) && self.kept.intents.contains_key(&target.service)
+                self.live.is_read(target.service) && self.kept.intents.contains_key(&target.service)
             })
             .collect()
     }

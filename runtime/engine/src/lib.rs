@@ -5,7 +5,8 @@
 //!
 //! - The recipe moves only while the engine holds a [`Verified`](polgate_gate::Verified) for a state from which
 //!   the present one was reached by moves of the model. After anything else it asks the gate again.
-//! - Before the first proof it writes nothing to a module, unless an operator stops or aborts the batch.
+//! - Before the batch's first proof it writes nothing to a module. After a crash only Hold, Stop and Abort go
+//!   out before the next proof.
 //! - Every write is announced by an entry, which the caller makes durable before it writes.
 //! - A Start or Restart that may have been taken is never sent again.
 

@@ -23,6 +23,11 @@ pub(crate) struct Live {
 }
 
 impl Live {
+    /// Whether the model's state of a service is the one that it shows.
+    pub fn is_read(&self, service: ServiceId) -> bool {
+        self.known.contains(&service) && !self.unexplained.contains_key(&service)
+    }
+
     /// The truth of an atom on signals or answers; `None` for any other, or if a value is unknown.
     pub fn answers(&self, atom: &Atom) -> Option<bool> {
         match atom {

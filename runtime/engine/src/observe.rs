@@ -79,7 +79,8 @@ impl Engine {
     /// A trip acts while its condition holds. A force becomes pending when its condition rises.
     pub(crate) fn watch_trigger(&mut self, id: EntryId) {
         let entry = &self.plant[id];
-        let (true, Party::Runtime, Trigger::Signal(when)) = (self.armed, entry.enforced_by, &entry.trigger)
+        let (true, Party::Runtime, Trigger::Signal(when)) =
+            (self.kept.started, entry.enforced_by, &entry.trigger)
         else {
             return;
         };

@@ -3,6 +3,7 @@
 mod commands;
 mod exit;
 mod load;
+mod operator;
 mod proof;
 mod snippet;
 mod terminal;

@@ -2,10 +2,15 @@
 
 mod analyze;
 mod certs;
+mod demo;
 mod inspect;
 mod lint;
 mod net;
 mod plugin;
+mod record;
+mod resume;
+mod run;
+mod simulate;
 mod verify;
 
 use crate::exit::Ending;
@@ -13,11 +18,16 @@ use crate::terminal::Terminal;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    Demo(demo::Demo),
     Inspect(inspect::Inspect),
     Lint(lint::Lint),
     Verify(verify::Verify),
     Analyze(analyze::Analyze),
     Net(net::Net),
+    Simulate(simulate::Simulate),
+    Run(run::Run),
+    Resume(resume::Resume),
+    Record(record::RecordCommand),
     Plugin(plugin::Plugin),
     Certs(certs::Certs),
 }
@@ -25,11 +35,16 @@ pub enum Command {
 impl Command {
     pub fn run(self, terminal: Terminal) -> Ending {
         match self {
+            Self::Demo(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Lint(command) => command.run(terminal),
             Self::Verify(command) => command.run(terminal),
             Self::Analyze(command) => command.run(terminal),
             Self::Net(command) => command.run(terminal),
+            Self::Simulate(command) => command.run(terminal),
+            Self::Run(command) => command.run(terminal),
+            Self::Resume(command) => command.run(terminal),
+            Self::Record(command) => command.run(terminal),
             Self::Certs(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
         }

@@ -1,0 +1,136 @@
+//! The files that a batch began with, kept so that it resumes with the same whatever happens to the originals.
+
+use std::collections::{BTreeSet, HashMap};
+use std::fs;
+use std::path::Path;
+use std::sync::Arc;
+
+use polgate_gate::Options;
+use polgate_journal::{BatchId, Store};
+use polgate_model::{Chart, SourceDigest};
+use polgate_project::{Diagnostics, Project, Source};
+use serde::{Deserialize, Serialize};
+
+use crate::Error;
+
+/// How the program loads plants and sets up the gate, which this crate leaves to it because of plugins.
+pub trait Loader {
+    /// Loads a plant file, with every plugin pinned.
+    fn plant(&self, path: &Path) -> Result<Project, Diagnostics>;
+    /// The gate's options for a plant.
+    fn options(&self, project: &Project) -> Options;
+}
+
+/// A recipe to run.
+#[derive(Debug, Clone)]
+pub struct Recipe {
+    /// Its file.
+    pub source: Arc<Source>,
+    /// The values that were given for its parameters.
+    pub given: Vec<(String, String)>,
+    /// What it reads as, on the plant that it runs on.
+    pub chart: Arc<Chart>,
+}
+
+/// What a journal's first entry says about loading its batch again. Digests name files in the data folder.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Kept {
+    /// The plant file, with the kept MTPs and plugins as its paths.
+    pub plant: String,
+    /// The digests of what the plant was made from.
+    pub plant_sources: Vec<String>,
+    pub recipes: Vec<KeptRecipe>,
+    /// The services that the batch owns.
+    pub owns: BTreeSet<String>,
+    /// The services that it leaves to the batches beside it.
+    pub leaves: BTreeSet<String>,
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct KeptRecipe {
+    file: String,
+    text: String,
+    given: Vec<(String, String)>,
+    /// The digests of the other files that it was made from.
+    #[serde(default)]
+    parts: Vec<String>,
+}
+
+pub(crate) fn digests(sources: &[SourceDigest]) -> Vec<String> {
+    sources.iter().map(|source| source.sha256.clone()).collect()
+}
+
+/// Keeps a plant's files, and gives the digest of the plant file that names the copies.
+pub(crate) fn keep_plant(store: &Store, project: &Project) -> Result<String, Error> {
+    let mut copies = HashMap::new();
+    // Not every source is a file: a plugin's settings are one too.
+    for SourceDigest { file, sha256 } in
+        project.plant.sources.iter().filter(|source| Path::new(&source.file).is_file())
+    {
+        let not_kept = |cause: String| Error::NotKept { file: file.clone(), cause };
+        if store.keep(&fs::read(file).map_err(|cause| not_kept(cause.to_string()))?)? != *sha256 {
+            return Err(not_kept("it changed while it was read".to_owned()));
+        }
+        copies.insert(Path::new(file), sha256);
+    }
+    let relocated = project.with_paths(|path| copies.get(path).map(|sha256| format!("./{sha256}")));
+    let text = relocated
+        .map_err(|cause| Error::NotKept { file: "the plant file".to_owned(), cause: cause.to_string() })?;
+    Ok(store.keep(text.as_bytes())?)
+}
+
+impl KeptRecipe {
+    pub fn keep(store: &Store, Recipe { source, given, chart }: &Recipe) -> Result<Self, Error> {
+        let text = store.keep(source.text.as_bytes())?;
+        Ok(Self {
+            file: source.name.to_string(),
+            text,
+            given: given.clone(),
+            parts: digests(&chart.sources[1..]),
+        })
+    }
+
+    /// Reads the kept recipe against the plant, and adds it to the plant's sources.
+    pub fn load(&self, store: &Store, batch: BatchId, project: &mut Project) -> Result<Arc<Chart>, Error> {
+        let source = Arc::new(Source::from_text(&self.file, &intact(store, batch, &self.text)?.text));
+        let chart = project.recipe_from_source(&source, &self.given)?;
+        if digests(&chart.sources[1..]) != self.parts {
+            return Err(Error::Unrecoverable(
+                batch,
+                format!("a file that {} uses has changed since", self.file),
+            ));
+        }
+        project.sources.insert(source);
+        Ok(Arc::new(chart))
+    }
+}
+
+impl Kept {
+    /// The plant as the batch began with it. `current` is the plant file that is in use now.
+    pub fn load_plant(
+        &self,
+        store: &Store,
+        batch: BatchId,
+        current: &Path,
+        loader: &dyn Loader,
+    ) -> Result<Project, Error> {
+        let project = loader.plant(current)?;
+        if digests(&project.plant.sources) == self.plant_sources {
+            return Ok(project);
+        }
+        intact(store, batch, &self.plant)?;
+        let kept = loader.plant(&store.kept_file(&self.plant))?;
+        if digests(&kept.plant.sources)[1..] != self.plant_sources[1..] {
+            return Err(Error::Unrecoverable(batch, "a kept MTP or plugin has been changed".to_owned()));
+        }
+        Ok(kept)
+    }
+}
+
+fn intact(store: &Store, batch: BatchId, sha256: &str) -> Result<Source, Error> {
+    let source = Source::read(&store.kept_file(sha256)).map_err(Diagnostics::from)?;
+    if source.digest().sha256 != sha256 {
+        return Err(Error::Unrecoverable(batch, format!("{} has been changed", source.name)));
+    }
+    Ok(source)
+}

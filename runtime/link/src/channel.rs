@@ -60,7 +60,7 @@ macro_rules! call {
 }
 pub(crate) use call;
 
-/// The library's keys and trust list for a channel.
+/// Where the library finds our certificate and key.
 pub(crate) type Store = Arc<RwLock<CertificateStore>>;
 
 pub(crate) struct Channel {
@@ -163,9 +163,11 @@ impl Channel {
         }
     }
 
-    /// Makes the next activation of a session sign this nonce, which an earlier channel was given.
-    pub fn continue_from(&self, nonce: &ByteString) -> Result<(), opcua::types::Error> {
-        self.state.secure_channel().write().set_remote_nonce_from_byte_string(nonce)
+    /// Sets the server's certificate and nonce, which the next activation of a session signs.
+    pub fn answer_to(&self, certificate: &ByteString, nonce: &ByteString) -> Result<(), opcua::types::Error> {
+        let mut channel = self.state.secure_channel().write();
+        channel.set_remote_cert_from_byte_string(certificate)?;
+        channel.set_remote_nonce_from_byte_string(nonce)
     }
 
     /// Says goodbye, and gives the socket a moment to send that.

@@ -1,15 +1,16 @@
 //! From an address to an activated session.
 
-use opcua::client::services::{ActivateSession, CreateSession};
-use opcua::client::{IdentityToken, UARequest};
+use opcua::client::UARequest;
+use opcua::client::services::ActivateSession;
+use opcua::crypto::{SecurityPolicy, X509, random, verify_signature_data};
 use opcua::types::{
-    ApplicationDescription, ApplicationType, ByteString, CloseSessionRequest, EndpointDescription, NodeId,
-    StatusCode,
+    ApplicationDescription, ApplicationType, ByteString, CloseSessionRequest, CreateSessionRequest,
+    EndpointDescription, NodeId, RequestHeader, StatusCode,
 };
 
 use crate::channel::{Channel, Failure, Store, call, empty_store};
 use crate::security::{APPLICATION_NAME, Credentials};
-use crate::{Config, Error, Protection, SecurityError};
+use crate::{Certificate, Config, Error, Protection, SecurityError};
 
 /// How long the server keeps a session whose client has vanished.
 const SESSION_LIFE_MS: f64 = 30_000.0;
@@ -44,10 +45,15 @@ pub(crate) async fn log_in(
     let mut description = security.choose(&offered).map_err(insecure)?.clone();
     // Servers advertise names that only they can resolve.
     description.endpoint_url = endpoint.to_string().into();
+    // It may be followed by those of its issuers, which the library cannot read.
+    let certificate = Certificate::from_der(description.server_certificate.as_ref());
+    description.server_certificate =
+        certificate.as_ref().map(|own| own.der().to_vec().into()).unwrap_or_default();
     let (channel, store) = match &security.protection {
         Protection::Secured(secured) => {
             plain.close().await;
-            let store = secured.admit(&config.name, &description).map_err(insecure)?;
+            secured.admit(&config.name, certificate.map_err(insecure)?, &description).map_err(insecure)?;
+            let store = secured.certificates.store();
             let opened = Channel::open(endpoint, description.clone(), store.clone(), *timeouts).await;
             (opened.map_err(|failure| refusal(config, &failure))?, store)
         }
@@ -64,28 +70,44 @@ pub(crate) async fn log_in(
 }
 
 impl Login<'_> {
-    async fn begin(&self) -> Result<Ticket, Failure> {
-        let (channel, timeout) = (&self.channel.inner, self.config.timeouts.connect);
-        let application = ApplicationDescription {
-            application_uri: self.credentials.application_uri.as_str().into(),
-            product_uri: "urn:polgate".into(),
-            application_name: APPLICATION_NAME.into(),
-            application_type: ApplicationType::Client,
+    /// The library's own request would read the server's chain of certificates as one, and fail.
+    async fn create(&self) -> Result<Ticket, Failure> {
+        let own = self.store.read().read_own_cert().ok();
+        let challenge = random::byte_string(32);
+        let timeouts = self.config.timeouts;
+        let timeout_hint = u32::try_from(timeouts.connect.as_millis()).unwrap_or(u32::MAX);
+        let request = CreateSessionRequest {
+            request_header: RequestHeader { timeout_hint, ..self.channel.header(&NodeId::null()) },
+            client_description: ApplicationDescription {
+                application_uri: self.credentials.application_uri.as_str().into(),
+                product_uri: "urn:polgate".into(),
+                application_name: APPLICATION_NAME.into(),
+                application_type: ApplicationType::Client,
+                ..Default::default()
+            },
+            endpoint_url: self.description.endpoint_url.clone(),
+            session_name: format!("{APPLICATION_NAME} {}", self.config.name).into(),
+            client_nonce: challenge.clone(),
+            client_certificate: own.as_ref().map(X509::as_byte_string).unwrap_or_default(),
+            requested_session_timeout: SESSION_LIFE_MS.max(timeouts.poll.as_secs_f64() * 4000.0),
             ..Default::default()
         };
-        let handle = channel.request_handle();
-        let created =
-            CreateSession::new_manual(&self.store, &self.description, 0, timeout, NodeId::null(), handle)
-                .client_description(application)
-                .endpoint_url(self.description.endpoint_url.clone())
-                .session_name(format!("{APPLICATION_NAME} {}", self.config.name))
-                .client_cert_from_store(&self.store)
-                .session_timeout(SESSION_LIFE_MS.max(self.config.timeouts.poll.as_secs_f64() * 4000.0))
-                .send(channel)
-                .await
-                .map_err(fault)?;
-        let token = created.authentication_token;
-        match self.activate(&token, self.credentials.identity.clone()).await {
+        let created = call!(self.channel, CreateSession, request)?;
+        if let Protection::Secured(_) = self.config.security.protection {
+            let own = own.ok_or(Failure::Fault(StatusCode::BadCertificateInvalid))?;
+            let admitted = X509::from_byte_string(&self.description.server_certificate).map_err(fault)?;
+            let policy = SecurityPolicy::from_uri(self.description.security_policy_uri.as_ref());
+            verify_signature_data(&created.server_signature, policy, &admitted, &own, challenge.as_ref())
+                .map_err(|_| Failure::Fault(StatusCode::BadApplicationSignatureInvalid))?;
+        }
+        Ok(Ticket { token: created.authentication_token, nonce: created.server_nonce })
+    }
+
+    async fn begin(&self) -> Result<Ticket, Failure> {
+        let created = self.create().await?;
+        let activated = self.activate(&created).await;
+        let token = created.token;
+        match activated {
             Ok(nonce) => Ok(Ticket { token, nonce }),
             Err(failure) => {
                 if let Err(also) = close_session(&self.channel, &token).await {
@@ -96,16 +118,17 @@ impl Login<'_> {
         }
     }
 
-    async fn activate(&self, token: &NodeId, identity: IdentityToken) -> Result<ByteString, Failure> {
+    async fn activate(&self, ticket: &Ticket) -> Result<ByteString, Failure> {
+        self.channel.answer_to(&self.description.server_certificate, &ticket.nonce).map_err(fault)?;
         let (channel, timeout) = (&self.channel.inner, self.config.timeouts.connect);
         let mut request = ActivateSession::new_manual(
             self.description.clone(),
             0,
             timeout,
-            token.clone(),
+            ticket.token.clone(),
             channel.request_handle(),
         )
-        .identity_token(identity);
+        .identity_token(self.credentials.identity.clone());
         let key = self.store.read().read_own_pkey();
         if let Ok(key) = key {
             request = request.private_key(key);
@@ -115,8 +138,7 @@ impl Login<'_> {
 
     /// A session takes requests from one channel only, so it has to be moved here first.
     async fn end(&self, former: &Ticket) -> Result<(), Failure> {
-        self.channel.continue_from(&former.nonce).map_err(fault)?;
-        self.activate(&former.token, self.credentials.identity.clone()).await?;
+        self.activate(former).await?;
         close_session(&self.channel, &former.token).await
     }
 }

@@ -1,6 +1,7 @@
 """A module on asyncua that takes only secured channels and known users.
 
 usage: secured_module.py PORT FOLDER [--expired] [--distrust] [--other-uri] [--clock-behind]
+       [--chain] [--impostor]
 
 It writes into FOLDER: server.der; a client's certificate in pki/own and its key in pki/private;
 user.der and user.pem, with which one can log in; and `password`, that of the user `operator`.
@@ -88,9 +89,20 @@ def set_clock_back() -> None:
     setattr(ua, "datetime_to_win_epoch", lambda time: max(0, original(time) - 7200 * 10**7))  # noqa: B010
 
 
+def send_chain(issuer: bytes) -> None:
+    """The server's certificate is followed by another, in its endpoints and in each new session."""
+
+    def extended(description: Any, name: str) -> Any:
+        value = object.__getattribute__(description, name)
+        return value + issuer if name == "ServerCertificate" and value else value
+
+    for kind in (ua.EndpointDescription, ua.CreateSessionResult):
+        setattr(kind, "__getattribute__", extended)  # noqa: B010
+
+
 async def secured_server(port: str, folder: Path, flags: list[str]) -> Server:
     certify(URI, folder / "server.der", folder / "server.pem", -1 if "--expired" in flags else 30)
-    certify("urn:polgate:test:client", folder / "pki/own/cert.der", folder / "pki/private/key.pem", 30)
+    certify("urn:polgate:test:client", folder / "pki/own/cert.der", folder / "pki/private/private.pem", 30)
     (folder / "password").write_text(PASSWORD + "\n", encoding="utf-8")
     users: Any = Users(certify("urn:user", folder / "user.der", folder / "user.pem", 30))
     server = Server(user_manager=users)
@@ -107,6 +119,10 @@ async def secured_server(port: str, folder: Path, flags: list[str]) -> Server:
     server.set_identity_tokens([ua.UserNameIdentityToken, ua.X509IdentityToken])
     await server.load_certificate(folder / "server.der")
     await server.load_private_key(folder / "server.pem")
+    if "--impostor" in flags:
+        await server.load_private_key(folder / "user.pem")
+    if "--chain" in flags:
+        send_chain((folder / "user.der").read_bytes())
     if "--distrust" in flags:
         server.set_certificate_validator(distrust)
     return server

@@ -42,7 +42,8 @@ pub struct Certificate {
     /// When it expires.
     pub not_after: DateTime<Utc>,
     der: Vec<u8>,
-    file_name: String,
+    /// 0 if its key is not RSA.
+    pub(super) key_bits: usize,
 }
 
 impl Certificate {
@@ -73,7 +74,7 @@ impl Certificate {
             not_before: parsed.validity.not_before.to_system_time().into(),
             not_after: parsed.validity.not_after.to_system_time().into(),
             der: der.to_vec(),
-            file_name: CertificateStore::cert_file_name(&x509),
+            key_bits: x509.key_length().unwrap_or(0),
         })
     }
 
@@ -112,7 +113,7 @@ impl Certificates {
     }
 
     fn key_path(&self) -> PathBuf {
-        self.folder.join("private").join("key.pem")
+        self.folder.join("private").join("private.pem")
     }
 
     /// Our own certificate. If there is none, this makes a self-signed one, which takes up to some seconds.
@@ -127,7 +128,8 @@ impl Certificates {
         CertificateStore::read_pkey(&key).map_err(|_| {
             SecurityError::file(&key, "it is absent, or not an RSA key in PEM without a passphrase")
         })?;
-        Certificate::read(&certificate)
+        Certificate::from_der(&read(&certificate)?)
+            .map_err(|_| SecurityError::file(&certificate, "it is not a certificate in DER"))
     }
 
     fn make_own(&self) -> Result<(), SecurityError> {
@@ -154,18 +156,14 @@ impl Certificates {
             .map_err(|cause| SecurityError::file(&self.own_path(), cause))
     }
 
-    /// A module's own folder. Its name is escaped, so that it stays one folder and no other module's.
-    fn folder_of(&self, module: &str) -> PathBuf {
+    /// The folder whose certificates are trusted for a module. Deleting a file there ends the trust.
+    pub fn trusted_path(&self, module: &str) -> PathBuf {
+        // So that the name stays one folder, and no other module's.
         let escape = |byte: u8| match byte {
             b'0'..=b'9' | b'A'..=b'Z' | b'a'..=b'z' | b'_' | b'-' => char::from(byte).to_string(),
             _ => format!("%{byte:02X}"),
         };
-        self.folder.join("modules").join(module.bytes().map(escape).collect::<String>())
-    }
-
-    /// The folder whose certificates are trusted for a module. Deleting a file there ends the trust.
-    pub fn trusted_path(&self, module: &str) -> PathBuf {
-        self.folder_of(module).join("trusted")
+        self.folder.join("trusted").join(module.bytes().map(escape).collect::<String>())
     }
 
     /// The certificates that are trusted for a module.
@@ -190,36 +188,15 @@ impl Certificates {
     /// Trusts a certificate for a module, and gives the file that says so.
     pub fn trust(&self, module: &str, certificate: &Certificate) -> Result<PathBuf, SecurityError> {
         let folder = self.trusted_path(module);
-        let path = folder.join(&certificate.file_name);
-        // The server chose a part of that name.
-        if path.parent() != Some(&folder) {
-            return Err(SecurityError::Malformed { cause: "its common name is a path".into() });
-        }
+        let path = folder.join(&certificate.fingerprint).with_extension("der");
         fs::create_dir_all(&folder).map_err(|error| SecurityError::file(&folder, error))?;
-        if !fs::read(&path).is_ok_and(|stored| stored == certificate.der) {
-            fs::write(&path, &certificate.der).map_err(|error| SecurityError::file(&path, error))?;
-        }
+        fs::write(&path, &certificate.der).map_err(|error| SecurityError::file(&path, error))?;
         Ok(path)
     }
 
-    /// The library's view of a module's folder, for a certificate that has passed our own checks.
-    pub(crate) fn store(&self, module: &str, admitted: &Certificate) -> Result<Store, SecurityError> {
-        // The library finds it under one name only, and a user may have copied it in under another.
-        self.trust(module, admitted)?;
-        let (own, key) = (self.own_path(), self.key_path());
-        let folder = self.folder_of(module);
-        let (mut store, certificate, _) =
-            CertificateStore::new_with_x509_data(&folder, false, Some(&own), Some(&key), None::<X509Data>);
-        if certificate.is_none() {
-            return Err(SecurityError::file(
-                &folder,
-                "it cannot be written, or our own certificate is not in DER",
-            ));
-        }
-        // It still checks trust, the key's length and the server's signature. Dates and URI are checked by us,
-        // because it cannot make an exception for one of them alone.
-        store.set_skip_verify_certs(true);
-        Ok(Arc::new(RwLock::new(store)))
+    /// The library's view of the folder. It looks for our certificate and key where we keep them.
+    pub(crate) fn store(&self) -> Store {
+        Arc::new(RwLock::new(CertificateStore::new(&self.folder)))
     }
 }
 

@@ -30,6 +30,8 @@ pub enum SecurityError {
     OutOfDate { from: DateTime<Utc>, until: DateTime<Utc> },
     #[error("the server calls itself {claimed:?}, but its certificate is for {certified:?}")]
     OtherApplication { claimed: String, certified: String },
+    #[error("the server's key has {bits} bits of RSA, and the policy needs 2048 to 4096")]
+    KeyLength { bits: usize },
     #[error("a certificate cannot be read: {cause}")]
     Malformed { cause: String },
     #[error("the server turned the secure channel down ({status}); does it trust our certificate, {}?", .certificate.display())]

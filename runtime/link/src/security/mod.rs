@@ -11,11 +11,10 @@ pub use certificates::{Certificate, Certificates};
 pub use error::SecurityError;
 pub use offer::{Offer, Policy, offers};
 use opcua::client::IdentityToken;
-use opcua::crypto::{PrivateKey, X509};
+use opcua::crypto::{PrivateKey, SecurityPolicy, X509};
 use opcua::types::{EndpointDescription, MessageSecurityMode, UserTokenType};
 
 use crate::Endpoint;
-use crate::channel::Store;
 
 /// How a link is secured. The default is no security, which is allowed on loopback only.
 #[derive(Debug, Clone, Default)]
@@ -182,9 +181,13 @@ impl Secured {
         Self { policy: None, encrypt: true, certificates, allow_expired: false }
     }
 
-    /// Checks a server's certificate, and gives the store with which the channel then holds the server to it.
-    pub(crate) fn admit(&self, module: &str, server: &EndpointDescription) -> Result<Store, SecurityError> {
-        let certificate = Certificate::from_der(server.server_certificate.as_ref())?;
+    /// Checks the certificate that a server shows. The channel then holds the server to it.
+    pub(crate) fn admit(
+        &self,
+        module: &str,
+        certificate: Certificate,
+        server: &EndpointDescription,
+    ) -> Result<(), SecurityError> {
         if !self.certificates.trusted(module)?.contains(&certificate) {
             return Err(SecurityError::Untrusted {
                 module: module.into(),
@@ -204,6 +207,8 @@ impl Secured {
                 certified: certificate.application_uri.unwrap_or_default(),
             });
         }
-        self.certificates.store(module, &certificate)
+        let policy = SecurityPolicy::from_uri(server.security_policy_uri.as_ref());
+        let bits = certificate.key_bits;
+        if policy.is_valid_keylength(bits) { Ok(()) } else { Err(SecurityError::KeyLength { bits }) }
     }
 }

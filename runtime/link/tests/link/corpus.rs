@@ -44,7 +44,7 @@ async fn every_usable_procedure_runs_to_its_end() {
     let Some(shared) = polgate_testkit::shared() else { return };
     let mut commanded = Vec::new();
     for file in std::fs::read_dir(shared.join("corpus/mtp")).unwrap().map(Result::unwrap) {
-        let Ok(module) = polgate_mtp::read(&file.path()) else { continue };
+        let Ok(module) = polgate_mtp::read(file.path()) else { continue };
         let name = file.file_name().into_string().unwrap();
         println!("{name}");
         let bench = Bench::new(module).await;

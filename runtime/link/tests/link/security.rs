@@ -68,8 +68,8 @@ async fn refusal(config: Config) -> SecurityError {
 }
 
 #[tokio::test]
-async fn every_policy_works_signed_and_encrypted() {
-    let Some(site) = Site::new(&[]) else { return };
+async fn every_policy_works_signed_and_encrypted_with_a_server_that_sends_a_chain() {
+    let Some(site) = Site::new(&["--chain"]) else { return };
     site.trust_for("M");
     for policy in [Policy::Basic256Sha256, Policy::Aes128Sha256RsaOaep, Policy::Aes256Sha256RsaPss] {
         for encrypt in [false, true] {
@@ -157,6 +157,16 @@ async fn a_server_that_does_not_trust_us_is_told_apart() {
     assert!(matches!(refused, SecurityError::ClientRefused { .. }), "{refused}");
 }
 
+#[tokio::test]
+async fn a_trusted_certificate_without_its_key_gets_no_session() {
+    let Some(site) = Site::new(&["--impostor"]) else { return };
+    site.trust_for("M");
+    let mut config = site.config(|_| {});
+    assert!(!offers(&config).await.unwrap().is_empty());
+    config.timeouts.connect = Duration::from_secs(10);
+    assert!(Watched::connect(config).await.is_err());
+}
+
 #[test]
 fn our_own_certificate_is_made_once_and_its_key_kept_private() {
     let folder = tempfile::tempdir().unwrap();
@@ -173,5 +183,5 @@ fn our_own_certificate_is_made_once_and_its_key_kept_private() {
         0
     );
     let stored = certificates.trust("../M", &own).unwrap();
-    assert!(stored.starts_with(folder.path().join("modules/%2E%2E%2FM")), "{}", stored.display());
+    assert!(stored.starts_with(folder.path().join("trusted/%2E%2E%2FM")), "{}", stored.display());
 }

@@ -119,6 +119,7 @@ impl Finding {
     pub(crate) fn cite(&mut self, claim: &Claim, text: &str) {
         let text = match (&claim.author, &claim.reason) {
             (Author::PlantFile, None) => text.to_owned(),
+            (Author::PlantFile, Some(reason)) => format!("{text} ({reason})"),
             (author, None) => format!("{text} (says {author})"),
             (author, Some(reason)) => format!("{text} (says {author}: {reason})"),
         };

@@ -63,6 +63,11 @@ impl Diagnosis {
     }
 }
 
+/// A clause with the word that leads into it, or nothing.
+fn joined(link: &str, clause: &str) -> String {
+    if clause.is_empty() { String::new() } else { format!("{link}{clause}") }
+}
+
 struct Inquiry<'a> {
     batch: Batch<'a>,
     state: &'a BatchState,
@@ -86,11 +91,8 @@ impl Inquiry<'_> {
             Block::Action(action, obstacles) => {
                 self.finding.label(&action.origin, "waits here for ever");
                 self.focus.extend(action.service());
-                format!(
-                    "step {name} waits for ever to {}{}",
-                    plant.action_text(action),
-                    self.because(obstacles)
-                )
+                let why = joined(", but ", &self.because(obstacles));
+                format!("step {name} waits for ever to {}{why}", plant.action_text(action))
             }
             Block::Conditions(ready) => {
                 format!("step {name} waits for ever {}", self.ways_on(ready, "waits here for ever"))
@@ -101,7 +103,10 @@ impl Inquiry<'_> {
                 format!("the loop through step {name} has no way out")
             }
             Block::Loop(exits) => {
-                format!("the loop through step {name} waits for ever {}", self.ways_on(exits, "never fires"))
+                format!(
+                    "the loop through step {name} goes round for ever, waiting {}",
+                    self.ways_on(exits, "never fires")
+                )
             }
             Block::Join(id) => {
                 self.finding.label(&chart[*id].origin, "waits here for ever");
@@ -132,10 +137,7 @@ impl Inquiry<'_> {
             "a transition from several steps needs them all at once; after a choice, give each branch a transition of its own"
                 .to_owned(),
         ));
-        format!(
-            "for {missing}, which can no longer become active, to join it in {}",
-            chart.transition_name(id)
-        )
+        format!("to join in {}, but {missing} can no longer become active", chart.transition_name(id))
     }
 
     fn transition(&mut self, id: TransitionId) -> String {
@@ -202,15 +204,18 @@ impl Inquiry<'_> {
         );
         self.hint(self.hints.for_held(holder));
         let why = self.follow(holder);
-        self.cite(plant[holder].dependency, &format!("holds {} {until}{why}", plant.service_name(service)));
-        format!("held {until}{why}")
+        self.cite(
+            plant[holder].dependency,
+            &format!("holds {} {until}{}", plant.service_name(service), joined(", but ", &why)),
+        );
+        format!("held {until}{}", joined(", while ", &why))
     }
 
     fn pending(&mut self, entry: EntryId) -> String {
         let plant = self.batch.plant;
-        let text = format!("{} is pending{}", plant.target_name(plant[entry].target), self.follow(entry));
-        self.cite(plant[entry].dependency, &text);
-        text
+        let (target, why) = (plant.target_name(plant[entry].target), self.follow(entry));
+        self.cite(plant[entry].dependency, &format!("makes {target} pending{}", joined(", but ", &why)));
+        format!("{target} stays pending{}", joined(", since ", &why))
     }
 
     fn follow(&mut self, entry: EntryId) -> String {
@@ -220,11 +225,10 @@ impl Inquiry<'_> {
         self.because(&entry_obstacles(self.batch, self.state, entry))
     }
 
-    /// `, but …`
     fn because(&mut self, obstacles: &[Obstacle]) -> String {
         let reasons: Vec<_> =
             obstacles.iter().take(MOST_FOLLOWED).map(|obstacle| self.obstacle(obstacle)).collect();
-        if reasons.is_empty() { String::new() } else { format!(", but {}", listed(reasons, ", and ")) }
+        listed(reasons, ", and ")
     }
 
     fn obstacle(&mut self, obstacle: &Obstacle) -> String {
@@ -238,10 +242,12 @@ impl Inquiry<'_> {
                 let is = plant.state_text(target.service, *now);
                 match held {
                     Some(held) => format!("{is}{held}"),
-                    None if plant.table(*now, *target).is_none()
-                        && now.state() == target.command.leads_to() =>
-                    {
-                        format!("{is} already")
+                    None if target.command.leads_to().own_change(false) == Some(now.state()) => {
+                        format!(
+                            "{} is already {}",
+                            plant.procedure_name(target.service, now.procedure()),
+                            now.state()
+                        )
                     }
                     None => format!("{is} and cannot {}", verb(target.command)),
                 }
@@ -251,7 +257,7 @@ impl Inquiry<'_> {
                 self.focus.insert(*service);
                 format!("{} is {}", plant.service_name(*service), self.held(*service, *holder))
             }
-            Obstacle::Pending(entry) => format!("{}, and that goes first", self.pending(*entry)),
+            Obstacle::Pending(entry) => format!("a pending command goes first: {}", self.pending(*entry)),
             Obstacle::Interlock(id) => self.interlock(*id),
             Obstacle::Sync(id, inner) => {
                 let text = format!(

@@ -197,7 +197,7 @@ fn set_off_text(plant: &Plant, entry: &Entry) -> String {
         (plant.procedure_name(entry.target.service, entry.target.procedure), verb(entry.target.command));
     match entry.kind {
         EntryKind::Force => format!("forces {name} to {verb}"),
-        EntryKind::Invoke => format!("holds it until {name} {verb}s"),
-        EntryKind::Sync => format!("is to {verb} {name} too"),
+        EntryKind::Invoke => format!("invokes {}", plant.target_name(entry.target)),
+        EntryKind::Sync => format!("makes polgate {verb} {name} next"),
     }
 }

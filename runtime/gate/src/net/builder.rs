@@ -1,5 +1,7 @@
 //! The net under construction, and the part that every net of a plant has.
 
+use std::collections::BTreeSet;
+
 use polgate_model::{Atom, Condition, Entry, EntryId, EntryKind, Move, Plant, ServiceId, StateTest, Trigger};
 use polgate_petri::{Budget, Formula, OutOfBudget, Transition, Unit, UnitId};
 use rustc_hash::FxHashMap;
@@ -14,6 +16,8 @@ pub(super) struct Builder<'a> {
     pub(super) built: PlantNet,
     /// By entry.
     pub(super) flags: Vec<Option<UnitId>>,
+    /// The entries that may be pending at the beginning.
+    pub(super) begin_pending: BTreeSet<EntryId>,
     pub(super) milestones: FxHashMap<ServiceId, Vec<(StateTest, UnitId)>>,
     pub(super) signals: Signals,
 }
@@ -21,8 +25,8 @@ pub(super) struct Builder<'a> {
 impl<'a> Builder<'a> {
     /// The units of a plant: every service Idle, and a clear flag for each entry that `has_flag` picks.
     pub(super) fn new(plant: &'a Plant, budget: &'a Budget, has_flag: impl Fn(EntryId) -> bool) -> Self {
-        let (built, flags, milestones, signals) = Default::default();
-        let mut builder = Self { plant, budget, built, flags, milestones, signals };
+        let (built, flags, begin_pending, milestones, signals) = Default::default();
+        let mut builder = Self { plant, budget, built, flags, begin_pending, milestones, signals };
         builder.built.net.name.clone_from(&plant.name);
         for service in plant.service_ids() {
             let names = places::states(plant, service).map(|state| {

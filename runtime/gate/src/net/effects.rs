@@ -42,7 +42,7 @@ impl Builder<'_> {
         for change in changes {
             let wiring = self.plant.wiring(change.service);
             let mut effects = vec![(places::unit_of(change.service), places::value_of(change.to()))];
-            for &id in &wiring.outgoing {
+            for &id in wiring.outgoing.iter().filter(|&&id| self.plant[id].kind != EntryKind::Sync) {
                 let Some(flag) = self.flags[id.index()] else { continue };
                 if change.sets_off(&self.plant[id].trigger) {
                     effects.push((flag, 1));
@@ -64,27 +64,32 @@ impl Builder<'_> {
             let touched = wiring.incoming.iter().chain(&wiring.outgoing).copied();
             syncs.extend(touched.filter(|&id| self.plant[id].kind == EntryKind::Sync));
         }
-        for id in syncs {
-            if let Some(flag) = self.flags[id.index()] {
-                transition = transition.set_if(flag, 0, self.lapses(id, changes));
-            }
-        }
-        transition
+        syncs.into_iter().fold(transition, |transition, sync| self.with_sync(transition, sync, changes))
     }
 
-    /// The changes touch a sync by the runtime, and leave its target in a state without the command.
-    fn lapses(&self, sync: EntryId, changes: &[Changing]) -> Formula {
-        let (target, source) = (self.plant[sync].target, self.plant[sync].source());
-        let lacks = |state: ServiceState| !places::has_command(self.plant, target, state);
+    /// A sync by the runtime is pending from its source's command, for as long as its target has the command.
+    fn with_sync(&self, transition: Transition, id: EntryId, changes: &[Changing]) -> Transition {
+        let (sync, Some(flag)) = (&self.plant[id], self.flags[id.index()]) else { return transition };
+        let has = |state: ServiceState| places::has_command(self.plant, sync.target, state);
         let any = |wanted: &dyn Fn(&Changing) -> bool| {
             Formula::any(changes.iter().filter(|change| wanted(change)).map(|change| change.when.clone()))
         };
-        let moves_away = any(&|change| change.service == target.service && lacks(change.to()));
-        let stays_away = Formula::all([
-            any(&|change| Some(change.service) == source),
-            !any(&|change| change.service == target.service),
-            places::among(self.plant, target.service, lacks),
+        let of_source = |change: &Changing| Some(change.service) == sync.source();
+        let of_target = |change: &Changing| change.service == sync.target.service;
+        let had = places::among(self.plant, sync.target.service, has);
+        let stays = !any(&of_target);
+        let will_have = Formula::any([
+            any(&|change| of_target(change) && has(change.to())),
+            Formula::all([stays.clone(), had.clone()]),
         ]);
-        Formula::any([moves_away, stays_away])
+        let moves_away = any(&|change| of_target(change) && !has(change.to()));
+        // Only at the beginning can it be pending while its target lacks the command.
+        let lapses = if self.begin_pending.contains(&id) {
+            Formula::any([moves_away, Formula::all([any(&of_source), stays, !had])])
+        } else {
+            Formula::all([moves_away, had])
+        };
+        let set_off = any(&|change| of_source(change) && change.sets_off(&sync.trigger));
+        transition.set_if(flag, 1, Formula::all([set_off, will_have])).set_if(flag, 0, lapses)
     }
 }

@@ -41,6 +41,13 @@ pub(crate) fn recipe_net(
     };
     let mut builder =
         Builder::new(plant, budget, |entry| can_become_pending(&plant[entry]) || pending.contains(&entry));
+    builder.begin_pending = match start {
+        Start::At(_) => pending,
+        Start::After(ends) => {
+            let may_be_set = |flag: UnitId| ends.values.get(&flag).is_some_and(|values| values.contains(1));
+            plant.entry_ids().filter(|entry| builder.flags[entry.index()].is_some_and(may_be_set)).collect()
+        }
+    };
     builder.built.net.name.clone_from(&chart.name);
     chart.milestones().for_each(|test| builder.add_milestone(test));
     let mut recipe = Recipe::new(builder, batch, &branches::cover(chart, &active, budget)?);

@@ -96,7 +96,11 @@ fn part_name(view: &NetView<'_>, part: &Part, has_recipe: bool) -> String {
     let names =
         explain::listed(BTreeSet::from_iter(&modules).into_iter().map(|&id| plant[id].name.clone()), ", ");
     let recipe = if has_recipe { "the recipe and " } else { "" };
-    format!("the part that ties together {recipe}{} services of {names}", modules.len())
+    match modules.len() {
+        0 if has_recipe => "the recipe's own steps".to_owned(),
+        1 => format!("the part that ties together {recipe}1 service of {names}"),
+        count => format!("the part that ties together {recipe}{count} services of {names}"),
+    }
 }
 
 struct Search<'a, 'r> {

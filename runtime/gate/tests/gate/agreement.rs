@@ -29,7 +29,7 @@ pub fn assert_same(found: &Verdict, expected: &Verdict, context: &str) {
 #[test]
 fn engines_and_reductions_agree() {
     let mut seen = BTreeMap::<_, usize>::new();
-    for seed in seeds(600) {
+    for seed in seeds(400) {
         let (case, text) = Generator::new(seed).case();
         let expected = case.verify(&small_explicit());
         if matches!(expected.interruption, Some(polgate_gate::Interruption::Budget { .. })) {

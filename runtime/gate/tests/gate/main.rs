@@ -3,4 +3,8 @@
 mod agreement;
 mod cases;
 mod generator;
+mod nets;
+mod reductions;
+mod refusals;
 mod support;
+mod verdicts;

@@ -90,3 +90,34 @@ pub fn only(rules: &[&str]) -> Options {
 pub fn kinds(verdict: &Verdict) -> BTreeSet<FindingKind> {
     verdict.findings.iter().map(|finding| finding.kind).collect()
 }
+
+/// One module, whose first service is `Run`, with some rules.
+pub fn bench_plant(rules: &str) -> String {
+    let services = "{Run: continuous, Dose: continuous, Fill: self-completing, Heat: {Ramp: self-completing, Keep: continuous}}";
+    format!("version: 1\nmodules:\n  M: {{signals: [Level], services: {services}}}\n{rules}")
+}
+
+/// A recipe with its steps on line 2 and its transitions on line 3.
+pub fn recipe(steps: &str, transitions: &str) -> String {
+    format!("version: 1\nsteps: {{{steps}}}\ntransitions: [{transitions}]")
+}
+
+pub fn bench(rules: &str, steps: &str, transitions: &str) -> Case {
+    Case::new(&bench_plant(rules), &recipe(steps, transitions))
+}
+
+/// Tanks that are each filled twice, in parallel. The `faulty` one is not reset in between.
+pub fn many_tanks(count: usize, faulty: Option<usize>) -> Case {
+    let list = |item: &dyn Fn(usize) -> String| (0..count).map(item).collect::<Vec<_>>().join(", ");
+    let modules = list(&|n| format!("T{n}: {{services: {{Fill: self-completing}}}}"));
+    let steps = list(&|n| {
+        let reset = if faulty == Some(n) { String::new() } else { format!("reset: T{n}.Fill, ") };
+        format!("s{n}: [start: T{n}.Fill, {reset}start: T{n}.Fill]")
+    });
+    let names = list(&|n| format!("s{n}"));
+    let transitions = format!("{{from: a, to: [{names}]}}, {{from: [{names}], to: end}}");
+    Case::new(
+        &format!("version: 1\nmodules: {{{modules}}}"),
+        &recipe(&format!("a: [], {steps}"), &transitions),
+    )
+}

@@ -83,7 +83,9 @@ impl Gate<'_> {
         let mut warnings = warnings::of(batch);
         // In mid-recipe the steps that are over cannot run either, and after a refusal the finding says more.
         if decision == Decision::Verified && is_at_first_step(opening) {
-            warnings.extend(dead_steps.iter().map(|&step| warnings::dead_step(chart, step)));
+            let after_fault = chart.fault_steps();
+            let unexpected = dead_steps.iter().filter(|step| !after_fault.contains(step));
+            warnings.extend(unexpected.map(|&step| warnings::dead_step(chart, step)));
         }
         warnings.extend(warnings::rejected(&log.rejections));
         let mut assumptions = assumptions::of(batch);

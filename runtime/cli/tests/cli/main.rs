@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod certs;
+mod gate;
 mod mtp;
 mod plugin;
 mod support;

@@ -66,11 +66,7 @@ fn what_is_called_stuck_cannot_finish() {
         for finding in case.verify(&patient()).findings.iter().filter(|each| each.kind == FindingKind::Stuck)
         {
             let path = finding.path.as_ref().unwrap();
-            let mut rest = Case {
-                plant: Arc::clone(&case.plant),
-                chart: Arc::clone(&case.chart),
-                beginning: case.beginning.clone(),
-            };
+            let mut rest = case.clone();
             rest.beginning.unsettled.clear();
             rest.beginning.state = path.start.clone();
             path.moves.iter().for_each(|played| {

@@ -25,7 +25,7 @@ const USUAL_STATES: [&str; 8] =
 const USUAL_COMMANDS: [&str; 7] = ["Start", "Start", "Start", "Complete", "Complete", "Stop", "Reset"];
 
 pub struct Generator {
-    pub random: StdRng,
+    random: StdRng,
     /// Each service's name, and for each procedure whether it is self-completing.
     services: Vec<(String, Vec<bool>)>,
     steps: Map<String, Value>,
@@ -318,7 +318,7 @@ impl Generator {
             let Some((made, way)) = ways.choose(&mut self.random) else { break };
             let mut next = state.clone();
             case.batch().apply(&mut next, *made, &way.changes);
-            if next.chart.progress == Progress::Running {
+            if next.chart.progress != Progress::Unsafe {
                 state = next;
             }
         }

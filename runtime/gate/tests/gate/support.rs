@@ -9,6 +9,7 @@ use polgate_gate::{Engine, FindingKind, Options, Verdict, verify};
 use polgate_model::{Batch, BatchState, Beginning, Chart, Plant, Progress};
 use polgate_project::Project;
 
+#[derive(Clone)]
 pub struct Case {
     pub plant: Arc<Plant>,
     pub chart: Arc<Chart>,
@@ -17,8 +18,7 @@ pub struct Case {
 
 impl Case {
     pub fn new(plant: &str, recipe: &str) -> Self {
-        let project = project(plant);
-        Self::on(&project, recipe)
+        Self::on(&project(plant), recipe)
     }
 
     pub fn on(project: &Project, recipe: &str) -> Self {

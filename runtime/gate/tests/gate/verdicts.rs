@@ -7,7 +7,8 @@ use std::time::Duration;
 use polgate_gate::{AssumptionKind, Decision, FindingKind, Interruption, WarningKind, verify_sequence};
 use polgate_model::{
     ActionKind, Assignment, Author, Chart, Claim, Command, EntryId, Input, InputId, Limit, ModuleId,
-    Parameter, ParameterRef, Plant, PlantParts, Quantity, Route, Scale, ServiceId, SignalId, Unit, Value,
+    Parameter, ParameterRef, Plant, PlantParts, Quantity, Route, Scale, ServiceId, SignalId, StepId, Unit,
+    Value,
 };
 
 use crate::support::{Case, bench, bench_plant, explicit, kinds, many_tanks, only, patient, project, recipe};
@@ -178,7 +179,10 @@ fn what_is_probably_not_meant_is_a_warning() {
     let warnings =
         |case: Case| case.verify(&patient()).warnings.iter().map(|warning| warning.kind).collect::<Vec<_>>();
     let shadowed = bench("", "a: [], b: []", "{from: a, to: end}, {from: a, to: b}, {from: b, to: end}");
-    assert_eq!(warnings(shadowed), [WarningKind::DeadStep]);
+    let mut parts = shadowed.chart.to_parts();
+    parts.on_fault = Some(StepId(1));
+    let for_faults = Case { chart: Arc::new(Chart::new(parts)), ..shadowed.clone() };
+    assert_eq!((warnings(shadowed), warnings(for_faults)), (vec![WarningKind::DeadStep], vec![]));
     let looping = |verb: &str| {
         let transitions = format!(
             "{{from: a, to: end, when: M.Fill {verb} Execute}}, {{from: a, to: b, when: M.Fill is Completed}}, {{from: b, to: a}}"

@@ -46,6 +46,11 @@ pub enum Role {
 }
 
 impl Role {
+    /// Whether its value passes from one recipe to the next.
+    pub(crate) fn is_carried(&self) -> bool {
+        matches!(self, Self::Service(_) | Self::Pending(_))
+    }
+
     pub(crate) fn is_recipe(&self) -> bool {
         matches!(self, Self::Branch(_) | Self::End)
     }

@@ -59,8 +59,8 @@ impl<'a> NetView<'a> {
         for (at, (_, condition)) in whole.watched.iter().enumerate() {
             units_of(condition).iter().for_each(|unit| users[unit.0].observations.push(at));
         }
-        let is_carried = |role: &Role| carries_over && matches!(role, Role::Service(_) | Role::Pending(_));
-        let mut pinned: Vec<_> = whole.roles.iter().map(is_carried).collect();
+
+        let mut pinned: Vec<_> = whole.roles.iter().map(|role| carries_over && role.is_carried()).collect();
         net.initial_within.iter().flat_map(|tie| tie.units()).for_each(|unit| pinned[unit.0] = true);
         Self {
             whole,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use polgate_model::{Batch, BatchState, Move};
+use polgate_model::{Batch, BatchState, Beginning, Move};
 use polgate_petri::{BigUint, Budget, Formula, Marking, Net, OutOfBudget, Set, Space, TransitionId, UnitId};
 
 use super::run::Run;
@@ -54,11 +54,16 @@ pub(crate) fn search(
     mut ends: Option<&mut Ends>,
 ) -> Result<(), Interruption> {
     let whole = whole_net(batch, start, options, budget, &mut results.log)?;
+    if let Start::At(Beginning { state, .. }) = start
+        && whole.state_of(batch, &whole.marking_of(state)).chart.active != state.chart.active
+    {
+        return Err(Interruption::Inconsistent("the net has no marking for the steps that are active"));
+    }
     let mut view = NetView::new(&whole, batch.plant, ends.is_some());
     reduce::reduce(&mut view, options, budget, &mut results.log)?;
     if let Some(ends) = &mut ends {
         // The parts overwrite this for every unit that can change.
-        let carried = whole.unit_ids().filter(|&unit| is_carried(view.role(unit)));
+        let carried = whole.unit_ids().filter(|&unit| view.role(unit).is_carried());
         ends.values.extend(carried.map(|unit| (unit, whole.net[unit].initial.clone())));
     }
     let mut states = BigUint::from(1_u8);
@@ -80,10 +85,6 @@ pub(crate) fn search(
     }
     results.states = Some(states);
     Ok(())
-}
-
-fn is_carried(role: &Role) -> bool {
-    matches!(role, Role::Service(_) | Role::Pending(_))
 }
 
 fn part_name(view: &NetView<'_>, part: &Part, has_recipe: bool) -> String {
@@ -271,7 +272,7 @@ impl<'a> Search<'a, '_> {
         let mut varying = Vec::new();
         for (at, values) in self.space.values(last).into_iter().enumerate() {
             let (unit, in_whole) = (UnitId(at), self.part.units[at].0);
-            if is_carried(self.view.role(in_whole)) {
+            if self.view.role(in_whole).is_carried() {
                 varying.extend((values.len() > 1).then_some(unit));
                 ends.values
                     .insert(in_whole, values.iter().map(|value| self.part.in_whole(unit, value)).collect());

@@ -244,6 +244,20 @@ fn sr5_keeps_a_procedure_that_depends_on_nothing_but_is_started_twice() {
 }
 
 #[test]
+fn sr5_keeps_a_procedure_that_only_decides_how_far_a_stop_goes() {
+    let rules = "dependencies: [{sync: M.Fill.Start, with: M.Run.Stop, enforced_by: module}, \
+        {enable: M.Fill.Start, when: M.Dose is Execute, enforced_by: module}]";
+    let case =
+        bench(rules, "a: [start: M.Run, stop: M.Run]", "{from: a, to: end, when: M.Fill is Completed}");
+    assert_rejected(
+        &case,
+        &[],
+        |net| Proposal::DropUnits(vec![place(net, "M_Dose_Idle").unit]),
+        "depends on M.Dose",
+    );
+}
+
+#[test]
 fn a_rule_can_go_further_than_the_built_in_ones() {
     let case = bench(
         "",

@@ -121,6 +121,13 @@ fn an_unsettled_entry_is_checked_both_ways() {
 }
 
 #[test]
+fn a_beginning_that_the_recipe_cannot_have_is_not_verified() {
+    let mut case = bench("", "a: [], b: []", "{from: a, to: end}, {from: b, to: end}");
+    case.beginning.state.chart.active.insert(StepId(1), 7);
+    assert_eq!(case.verify(&patient()).decision, Decision::Undecided);
+}
+
+#[test]
 fn a_later_recipe_begins_wherever_the_one_before_can_end() {
     let project = project(&bench_plant("dependencies: [{force: M.Fill.Start, when: M.Run is Execute}]"));
     let decisions = |first: (&str, &str), second: (&str, &str)| {
@@ -144,6 +151,10 @@ fn a_later_recipe_begins_wherever_the_one_before_can_end() {
         "{from: a, to: b, when: M.Level > 1}, {from: a, to: end}, {from: b, to: end}",
     );
     assert_eq!(decisions(may_start, ("a: [start: M.Dose]", "{from: a, to: end}")), "verified refused");
+    // Fusing Starting away must lose neither the other beginnings, nor Starting itself for the next recipe.
+    assert_eq!(decisions(may_start, ("a: [complete: M.Dose]", "{from: a, to: end}")), "verified refused");
+    let minds_starting = ("a: [], b: []", "{from: a, to: b, when: M.Dose is Starting}, {from: a, to: end}");
+    assert_eq!(decisions(("a: [start: M.Dose]", "{from: a, to: end}"), minds_starting), "verified refused");
     assert_eq!(decisions(("a: [stop: M.Run]", "{from: a, to: end}"), starts_run), "refused");
 }
 

@@ -263,9 +263,7 @@ impl Engine {
             let given_up =
                 self.setbacks.get(&(purpose, Some(target.service))).is_some_and(|setback| setback.given_up);
             let footprint = crate::footprint::Footprint::of(&self.plant, target);
-            !given_up
-                && self.is_wanted(target, purpose)
-                && (target.command.is_urgent() || footprint.reads.is_subset(&self.live.known))
+            !given_up && self.is_wanted(target, purpose) && self.can_judge(target, &footprint)
         };
         let mut entries = self.kept.state.plant.pending.iter().chain(&self.tripped);
         self.flights.values().all(|flight| matches!(flight.phase, Phase::InDoubt(_)))

@@ -10,7 +10,7 @@ use polgate_model::{
     ParameterRef, Party, Quantity, ServiceId, StepId, Target, TransitionId, Value,
 };
 
-use crate::flight::{Phase, Purpose};
+use crate::flight::{Flight, Phase, Purpose};
 use crate::footprint::Footprint;
 use crate::{Engine, Event, Job};
 
@@ -23,7 +23,7 @@ impl Engine {
         for ticket in self.flights.keys().copied().collect::<Vec<_>>() {
             let Some(flight) = self.flights.get(&ticket) else { continue };
             let Some(target) = flight.target().filter(|_| flight.is_unsent()) else { continue };
-            if !self.is_wanted(target, flight.purpose) {
+            if !self.is_wanted(target, flight.purpose) || !self.can_judge(target, &flight.footprint) {
                 self.cancel(ticket);
             } else if flight.phase == Phase::Prepared
                 && self.is_clear(target, &flight.footprint, flight.purpose)
@@ -103,16 +103,23 @@ impl Engine {
         }
     }
 
+    /// Whether the services that a command depends on are within reach. Stop and Abort depend on none.
+    pub(crate) fn can_judge(&self, target: Target, footprint: &Footprint) -> bool {
+        target.command.is_urgent() || footprint.reads.is_subset(&self.live.known)
+    }
+
     /// Whether all that a command depends on is known, and no command on its way could change that.
     fn is_clear(&self, target: Target, footprint: &Footprint, purpose: Purpose) -> bool {
         if target.command.is_urgent() && !matches!(purpose, Purpose::Step(_)) {
             return true;
         }
         // A change that is not accounted for may be a fault, so only what protects goes out meanwhile.
-        (self.live.unexplained.is_empty()
-            || target.command.is_protective() && !matches!(purpose, Purpose::Step(_)))
+        let protects = target.command.is_protective() && !matches!(purpose, Purpose::Step(_));
+        // Only an operator may be able to settle a command in doubt, and a Hold cannot wait for that.
+        let counts = |other: &&Flight| !(protects && matches!(other.phase, Phase::InDoubt(_)));
+        (self.live.unexplained.is_empty() || protects)
             && footprint.reads.iter().all(|&service| self.live.is_read(service))
-            && !self.on_their_way().any(|other| other.footprint.conflicts(footprint))
+            && !self.on_their_way().filter(counts).any(|other| other.footprint.conflicts(footprint))
     }
 
     /// Begins to prepare a command, if it is wanted and its service is free.
@@ -127,7 +134,11 @@ impl Engine {
         }
         let is_trip = matches!(purpose, Purpose::Entry(entry) if self.plant[entry].is_trip());
         // A module can take a sync's target along only while that rests in Automatic-Internal, so not beside a job on it.
-        let chain = Footprint::of(&self.plant, target).chain;
+        let footprint = Footprint::of(&self.plant, target);
+        if !self.can_judge(target, &footprint) {
+            return;
+        }
+        let chain = footprint.chain;
         let in_the_way = self.flights.iter().filter(|(_, flight)| {
             flight.job.service().is_some_and(|other| chain.contains(&other))
                 || flight.footprint.chain.contains(&service)

@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use polgate_model::{Change, Command, EntryId, Move, ParameterRef, ServiceId, StepId, Target, Value};
 
+use crate::explain::{Trail, explain};
 use crate::footprint::Footprint;
 use crate::memory::procedure_name;
 use crate::{Done, Engine, Event, Job, Output, Setting, Ticket, Time};
@@ -317,6 +318,11 @@ impl Engine {
         }
     }
 
+    /// Each Start or Restart whose outcome the evidence does not decide. It needs a [`Request::Settle`](crate::Request::Settle).
+    pub fn doubts(&self) -> Vec<Target> {
+        self.in_doubt().into_iter().map(|(_, target, _)| target).collect()
+    }
+
     /// The commands in doubt that have had their time to show.
     pub(crate) fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
         let mut doubtful = self.in_doubt();
@@ -343,7 +349,8 @@ impl Engine {
         if self.in_doubt().iter().any(|doubtful| doubtful.0 == ticket) {
             let name = self.plant.target_name(target);
             self.record(Event::Note { message: format!("{name} counts as taken, since it may have been") });
-            self.settle_by_hand(target.service, true);
+            self.flights.remove(&ticket);
+            self.count_as_taken(target);
         }
     }
 
@@ -359,6 +366,16 @@ impl Engine {
         if !taken {
             return self.not_taken(target, "the operator says so");
         }
+        // The model may have a way from the command back to where the service is, as Restart always has.
+        let trail = Trail { seen: vec![self.kept.state.plant[service]], sent: Some(target), taken: true };
+        match explain(&self.plant, &self.kept.state.plant, &self.kept.unsettled, &[(service, trail)].into()) {
+            Some(account) => account.into_iter().for_each(|step| self.follow(step)),
+            None => self.count_as_taken(target),
+        }
+    }
+
+    fn count_as_taken(&mut self, target: Target) {
+        let service = target.service;
         let Some((_, purpose)) = self.kept.intents.remove(&service) else { return };
         let event = Event::Command {
             service: self.plant.service_name(service),

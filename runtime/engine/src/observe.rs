@@ -147,7 +147,7 @@ impl Engine {
     }
 
     /// Makes one move of an account.
-    fn follow(&mut self, Explained { mover, changes }: Explained) {
+    pub(crate) fn follow(&mut self, Explained { mover, changes }: Explained) {
         let first = changes[0];
         match mover {
             Mover::Own => self.enter(None, &changes, None),

@@ -1,0 +1,34 @@
+//! Which signal conditions should come true for a recipe to get to its end.
+
+use std::collections::{BTreeSet, VecDeque};
+
+use polgate_model::{Chart, Condition, StepId, TransitionId};
+
+/// Each transition's condition, but the opposite for one that goes round a loop instead of leaving it.
+pub fn wishes(chart: &Chart) -> Vec<Condition> {
+    let wish = |id: TransitionId| {
+        let rivals = chart.rivals(id);
+        let is_detour = !rivals.is_empty() && {
+            let (distance, steps) = onwards(chart, id);
+            chart[id].from.iter().any(|step| steps.contains(step))
+                && rivals.iter().any(|&rival| onwards(chart, rival).0 < distance)
+        };
+        if is_detour { !chart[id].when.clone() } else { chart[id].when.clone() }
+    };
+    chart.transition_ids().map(wish).collect()
+}
+
+/// The fewest further transitions to the end, and all the steps that can follow.
+fn onwards(chart: &Chart, first: TransitionId) -> (usize, BTreeSet<StepId>) {
+    let (mut distance, mut steps) = (usize::MAX, BTreeSet::new());
+    let mut unvisited = VecDeque::from([(first, 0)]);
+    while let Some((transition, depth)) = unvisited.pop_front() {
+        if chart[transition].ends {
+            distance = distance.min(depth);
+        }
+        for &step in chart[transition].to.iter().filter(|&&step| steps.insert(step)) {
+            unvisited.extend(chart.leaving(step).iter().map(|&next| (next, depth + 1)));
+        }
+    }
+    (distance, steps)
+}

@@ -1,0 +1,9 @@
+//! The engine against simulated modules.
+
+mod bench;
+mod cases;
+mod control;
+mod monitor;
+mod recovery;
+mod scenes;
+mod simulation;

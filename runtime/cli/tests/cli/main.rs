@@ -2,7 +2,11 @@
 
 mod bad_input;
 mod certs;
+mod faults;
 mod gate;
 mod mtp;
 mod plugin;
+mod records;
+mod rig;
+mod running;
 mod support;

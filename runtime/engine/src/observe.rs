@@ -56,6 +56,7 @@ impl Engine {
         let (services, signals) = (&self.reach.watched, &self.reach.signals);
         let is_used = services.iter().any(|&service| plant[service].module == module)
             || signals.iter().any(|&signal| plant[signal].module == module)
+            || plant.routes.iter().any(|route| plant[route.from].module == module)
             || plant.inputs.iter().any(|input| input.module == module);
         self.live.known.retain(|&service| plant[service].module != module);
         self.live.signals.retain(|&signal, _| plant[signal].module != module);

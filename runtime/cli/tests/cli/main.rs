@@ -2,6 +2,7 @@
 
 mod bad_input;
 mod certs;
+mod descriptions;
 mod faults;
 mod gate;
 mod mtp;

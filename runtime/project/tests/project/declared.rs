@@ -134,7 +134,7 @@ fn a_dependency_that_cannot_be_understood_or_decided_is_an_error() {
 }
 
 #[test]
-fn a_wire_gives_one_dependency_and_a_route() {
+fn a_wire_gives_one_dependency_and_either_a_route_or_the_runtime_s_command() {
     let stop = Source::Command(Part::service("Fill"), Command::Stop);
     let cases = [
         (Enable, fill_is(State::Execute), "enable B.Mix.Start when A.Fill is Execute", Party::Module),
@@ -149,11 +149,11 @@ fn a_wire_gives_one_dependency_and_a_route() {
                 (rules(&project), project.plant.dependencies[0].enforced_by),
                 (vec![rule.to_owned()], party)
             );
-            let [route] = &project.plant.routes[..] else { panic!("one route") };
-            assert_eq!(
-                [project.plant.signal_name(route.from), project.plant.input_name(route.to)],
-                ["A.Ready", "B.Clear"]
-            );
+            let plant = &project.plant;
+            let routes =
+                plant.routes.iter().map(|route| [plant.signal_name(route.from), plant.input_name(route.to)]);
+            let carried = if party == Party::Module { vec![["A.Ready", "B.Clear"]] } else { Vec::new() };
+            assert_eq!(routes.collect::<Vec<_>>(), carried);
             assert_eq!(project.warnings, []);
         }
     }

@@ -137,6 +137,10 @@ fn join(from: &End<'_>, to: &End<'_>, claim: &Claim, declared: &mut Declared, re
     let reason = claim.reason.clone().or(Some(format!("{source} is wired to {reader}")));
     let claim = Claim { reason, ..claim.clone() };
     to.relations.iter().for_each(|(_, relation)| add(&rules, to.module, relation, &claim, declared));
+    // The runtime gives a sync's command itself. With the Boolean as well, the module would get it twice.
+    if kind == mtp::DependencyKind::Sync {
+        return;
+    }
     let inputs = &to.module.names.inputs;
     let input = InputId::at(inputs.first + inputs.lookup.get(to.value).expect(NAMED));
     declared.routes.push(Route { from: from.module.signal(from.value), to: input, claim });

@@ -3,14 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Duration;
 
-use polgate_gate::{Decision, Verdict, Verified};
-use polgate_model::{
-    Beginning, Change, Command, Party, Progress, ServiceId, ServiceState, State, StateTest, Target,
-    duration_text,
-};
+use polgate_gate::Verified;
+use polgate_model::{Command, Party, Progress, ServiceId, State, StateTest, Target, duration_text};
 
 use crate::flight::{Phase, Purpose};
-use crate::{Engine, Event, Job, Outcome, Output, Request, Time};
+use crate::proof::Question;
+use crate::{Engine, Event, Outcome, Request, Time};
 
 /// What the batch as a whole is doing.
 #[derive(Debug)]
@@ -30,14 +28,6 @@ pub(crate) enum Mode {
     Held { reason: String },
     /// The operator's Stop or Abort goes to the services in use.
     Ending { since: Time },
-}
-
-/// What the gate is asked.
-#[derive(Debug)]
-pub(crate) struct Question {
-    beginning: Beginning,
-    /// The services that it takes as having been given Unhold.
-    unheld: BTreeSet<ServiceId>,
 }
 
 impl Mode {
@@ -72,7 +62,7 @@ impl Engine {
         }
     }
 
-    fn switch(&mut self, mode: Mode) {
+    pub(crate) fn switch(&mut self, mode: Mode) {
         self.activity += 1;
         self.mode = mode;
     }
@@ -127,7 +117,7 @@ impl Engine {
         }
     }
 
-    fn end(&mut self, outcome: Outcome, reason: Option<String>) {
+    pub(crate) fn end(&mut self, outcome: Outcome, reason: Option<String>) {
         self.kept.ended = Some(outcome);
         self.switch(Mode::Held { reason: String::new() });
         self.record(Event::Ended { outcome, reason });
@@ -220,16 +210,8 @@ impl Engine {
 
     /// Goes from one mode to the next when its work is done.
     pub(crate) fn steer(&mut self) {
-        if !self.mode.is_halted()
-            && let Some((_, target, cause)) = self.unsettled_flights().pop()
-        {
-            let (name, state) =
-                (self.plant.service_name(target.service), self.kept.state.plant[target.service].state());
-            return self.hold(format!(
-                "it is unknown whether {name} took {}: {cause}, and it is {state} now. Look at the module, then \
-                 resume with --taken {name} or --not-taken {name}",
-                target.command
-            ));
+        if !self.mode.is_halted() {
+            self.hold_for_doubt();
         }
         match self.mode {
             Mode::Checking { asked: None } => self.ask_gate(),
@@ -286,77 +268,6 @@ impl Engine {
                 message: format!("{command} did not reach {}, which may still be at work", names.join(", ")),
             });
         }
-    }
-
-    fn ask_gate(&mut self) {
-        let settling = self.due_since.keys().any(|entry| self.kept.unsettled.contains(entry));
-        if settling || !self.live.unexplained.is_empty() || !self.kept.intents.is_empty() {
-            return self
-                .watch_links(self.kept.intents.keys().map(|&service| self.plant[service].module).collect());
-        }
-        // Unholding lets the process go on, so the recipe is proved for the state after it, before it is sent.
-        let mut state = self.kept.state.clone();
-        for &service in &self.kept.held {
-            let unheld = state.plant[service]
-                .procedure()
-                .map(|procedure| ServiceState::new(State::Unholding, procedure));
-            let change = unheld.map(|to| Change { service, command: Some(Command::Unhold), to });
-            self.batch().apply_changes(&mut state, change.as_slice());
-        }
-        let unsettled = self.kept.unsettled.difference(&state.plant.pending).copied().collect();
-        let beginning = Beginning { state, unsettled };
-        self.emit(Output::Verify(beginning.clone()));
-        self.switch(Mode::Checking { asked: Some(Question { beginning, unheld: self.kept.held.clone() }) });
-    }
-
-    pub(crate) fn on_verdict(&mut self, verdict: &Verdict) {
-        // If what the modules showed meanwhile lies outside the model, the question is void.
-        self.account();
-        let Mode::Checking { asked: Some(asked) } = &self.mode else { return };
-        let proof = verdict.verified();
-        let is_ours = |proof: &Verified| {
-            *proof.beginning() == asked.beginning
-                && std::ptr::eq(&**proof.plant(), &*self.plant)
-                && std::ptr::eq(&**proof.chart(), &*self.chart)
-        };
-        let is_void = !self.live.unexplained.is_empty() || asked.unheld != self.kept.held;
-        if is_void || proof.as_ref().is_some_and(|proof| !is_ours(proof)) {
-            return self.recheck();
-        }
-        let is_first = !self.kept.started;
-        self.kept.started |= proof.is_some();
-        self.start_clocks();
-        let interruption = verdict.interruption.iter().map(ToString::to_string);
-        let findings: Vec<_> =
-            verdict.findings.iter().map(|finding| finding.message.clone()).chain(interruption).collect();
-        self.record(Event::Verdict {
-            verdict: verdict.decision.to_string(),
-            digest: proof.as_ref().map(|proof| proof.digest().to_owned()),
-            findings: findings.clone(),
-            assumptions: verdict.assumptions.iter().map(|assumption| assumption.message.clone()).collect(),
-        });
-        match (proof, verdict.decision) {
-            (Some(proof), _) => self.go_on(proof, is_first),
-            (None, Decision::Refused) if is_first => self.end(Outcome::Refused, None),
-            (None, _) if is_first => self.end(Outcome::Undecided, None),
-            (None, decision) => {
-                self.hold(format!("the rest of the recipe is {decision}: {}", findings.join("; ")))
-            }
-        }
-    }
-
-    fn go_on(&mut self, proof: Verified, is_first: bool) {
-        if is_first {
-            self.record(Event::Step { step: self.chart[polgate_model::Chart::INITIAL].name.clone() });
-        }
-        if !std::mem::replace(&mut self.armed, true) {
-            self.chores.extend(self.reach.internal.iter().copied().map(Job::Release));
-        }
-        self.switch(if self.kept.held.is_empty() {
-            Mode::Running(Box::new(proof))
-        } else {
-            Mode::Unholding { since: self.now }
-        });
     }
 
     fn await_unholding(&mut self, since: Time) {
@@ -433,7 +344,7 @@ impl Engine {
     }
 
     /// A lost link is a fault once the batch has waited too long for that module.
-    fn watch_links(&mut self, awaited: Vec<polgate_model::ModuleId>) {
+    pub(crate) fn watch_links(&mut self, awaited: Vec<polgate_model::ModuleId>) {
         for (since, cause) in
             awaited.iter().filter_map(|module| self.live.down.get(module).cloned()).collect::<Vec<_>>()
         {

@@ -3,19 +3,15 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::Arc;
-use std::time::Duration;
 
 use polgate_model::{
-    Action, ActionKind, Assignment, Atom, BatchState, Clocks, Command, Condition, Move, Outcome, Parameter,
-    ParameterRef, Party, Quantity, ServiceId, StepId, Target, TransitionId, Value,
+    Action, ActionKind, Assignment, BatchState, Clocks, Command, Condition, Move, Outcome, Parameter,
+    ParameterRef, Party, Quantity, ServiceId, StepId, Target, Value,
 };
 
 use crate::flight::{Flight, Phase, Purpose};
 use crate::footprint::Footprint;
-use crate::{Engine, Event, Job};
-
-/// A transition fires no more often than this, so that a loop which never waits cannot flood the journal.
-const LAP: Duration = Duration::from_millis(100);
+use crate::{Engine, Job};
 
 impl Engine {
     pub(crate) fn decide(&mut self) {
@@ -150,6 +146,10 @@ impl Engine {
         for (ticket, other, phase) in in_the_way {
             match (other.filter(|&other| outranks(other) && !matches!(purpose, Purpose::Step(_))), phase) {
                 (Some(other), Phase::InDoubt(_)) if other.service != service => continue,
+                // The batch's Hold can wait the moment in which a lost reply may still show.
+                (Some(_), Phase::InDoubt(_))
+                    if (purpose, target.command) == (Purpose::Batch, Command::Hold)
+                        && self.flights[&ticket].may_show_until > self.now => {}
                 (Some(other), Phase::InDoubt(_)) => self.give_up_on(ticket, other),
                 (Some(_), _) => self.cancel(ticket),
                 (None, _) => {}
@@ -255,93 +255,6 @@ impl Engine {
         self.fault(format!("{} cannot be set to {quantity}: {cause}", parameter.name));
         None
     }
-
-    fn try_to_fire(&mut self, transition: TransitionId) {
-        if !self.mode.is_running() || !self.batch().is_ready(&self.kept.state.chart, transition) {
-            return;
-        }
-        let chart = Arc::clone(&self.chart);
-        let ready_since =
-            chart[transition].from.iter().filter_map(|step| self.kept.finished_at.get(step)).max().copied();
-        for atom in chart[transition].when.atoms() {
-            if let (Atom::After(wait), Some(since)) = (atom, ready_since) {
-                self.has_come(since + *wait);
-            }
-        }
-        let waited = |step| {
-            self.kept.finished_at.get(&step).map(|&since| self.now.saturating_sub(since)).unwrap_or_default()
-        };
-        let wins = self.batch().firing_condition(&self.kept.state.chart, transition, Clocks::Known(&waited));
-        if wins.truth(|atom| self.truth(atom)) == Some(true) && self.live.unexplained.is_empty() {
-            if self.fired_at.get(&transition).copied().is_none_or(|last| self.has_come(last + LAP)) {
-                self.fire(transition);
-            }
-        } else if wins.truth(|atom| if let Atom::Confirmed(_) = atom { Some(true) } else { self.truth(atom) })
-            == Some(true)
-        {
-            self.ask(transition);
-        }
-    }
-
-    /// The truth of any atom but `after`. A state is unknown while a command may be changing it.
-    pub(crate) fn truth(&self, atom: &Atom) -> Option<bool> {
-        let (Atom::Is(test) | Atom::Reached(test)) = atom else { return self.live.answers(atom) };
-        let is_sure = self.live.known.contains(&test.service)
-            && !self.on_their_way().any(|flight| flight.footprint.chain.contains(&test.service));
-        self.kept.state.answers(atom).filter(|_| is_sure)
-    }
-
-    /// Puts a transition's questions to the operator, once nothing else keeps it from firing.
-    fn ask(&mut self, transition: TransitionId) {
-        let chart = Arc::clone(&self.chart);
-        for question in questions(&chart[transition].when) {
-            if !self.live.questions.contains_key(question) {
-                self.live.questions.insert(Arc::clone(question), false);
-                self.record(Event::Question { question: question.to_string(), service: None });
-            }
-        }
-        let unanswered =
-            |atom: &Atom| if let Atom::Confirmed(_) = atom { self.live.answers(atom) } else { None };
-        let mut ways_on = chart.rivals(transition).into_iter().chain([transition]);
-        if !self.attended && ways_on.all(|way| !chart[way].when.given(unanswered).can_hold()) {
-            let when = self.plant.condition_text(&chart[transition].when);
-            self.hold(format!("the recipe waits for `{when}`, and no operator is there to answer"));
-        }
-    }
-
-    fn fire(&mut self, id: TransitionId) {
-        let chart = Arc::clone(&self.chart);
-        let transition = &chart[id];
-        self.fired_at.insert(id, self.now);
-        for step in &transition.from {
-            self.kept.finished_at.remove(step);
-            self.active_since.remove(step);
-            for question in chart.leaving(*step).iter().flat_map(|&way| questions(&chart[way].when)) {
-                self.live.questions.remove(question);
-            }
-        }
-        let names = |steps: &[StepId]| steps.iter().map(|&step| chart[step].name.clone()).collect::<Vec<_>>();
-        let to = names(&transition.to).into_iter().chain(transition.ends.then(|| "end".to_owned())).collect();
-        let when = (transition.when != Condition::TRUE).then(|| self.plant.condition_text(&transition.when));
-        self.enter(
-            Some(Move::Fire(id)),
-            &[],
-            Some(Event::Transition { from: names(&transition.from), to, when }),
-        );
-        names(&transition.to).into_iter().for_each(|step| self.record(Event::Step { step }));
-    }
-
-    /// Notes the time for each step that has just finished its actions.
-    pub(crate) fn start_clocks(&mut self) {
-        let active = self.kept.state.chart.active.iter().filter(|_| self.kept.started);
-        for (&step, _) in active.filter(|&(&step, &done)| done == self.chart[step].actions.len()) {
-            self.kept.finished_at.entry(step).or_insert(self.now);
-        }
-    }
-}
-
-fn questions(when: &Condition) -> impl Iterator<Item = &Arc<str>> {
-    when.atoms().filter_map(|atom| if let Atom::Confirmed(question) = atom { Some(question) } else { None })
 }
 
 /// A more urgent command takes the place of one that is still being prepared.

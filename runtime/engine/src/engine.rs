@@ -11,8 +11,9 @@ use polgate_model::{
 use crate::control::Mode;
 use crate::flight::{Flight, Purpose, Setback};
 use crate::footprint::Groups;
+use crate::keys::Keys;
 use crate::live::Live;
-use crate::memory::{Durable, Keys};
+use crate::memory::Durable;
 use crate::{Entry, Event, Input, Job, Memory, Opening, Output, Reach, Ticket, Time};
 
 /// How long the engine waits for a module before it calls that a fault.

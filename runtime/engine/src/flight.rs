@@ -4,9 +4,8 @@ use std::time::Duration;
 
 use polgate_model::{Change, Command, EntryId, Move, ParameterRef, ServiceId, StepId, Target, Value};
 
-use crate::explain::{Trail, explain};
 use crate::footprint::Footprint;
-use crate::memory::procedure_name;
+use crate::keys::procedure_name;
 use crate::{Done, Engine, Event, Job, Output, Setting, Ticket, Time};
 
 /// How often a command that the module provably ignored is sent in all.
@@ -68,16 +67,18 @@ pub(crate) struct Setback {
     pub given_up: bool,
 }
 
-impl Engine {
-    /// The intents that the journal left open.
-    pub(crate) fn recover_flights(&mut self) {
-        for (target, purpose) in self.kept.intents.values().copied().collect::<Vec<_>>() {
-            let job = Job::Command { target, parameters: Vec::new(), release: false };
-            self.add_flight(job, purpose, Phase::InDoubt("polgate ended as it was sent".to_owned()));
-        }
+impl Setback {
+    fn new(now: Time) -> Self {
+        Self { first: now, last: now, ignored: 0, cause: String::new(), given_up: false }
     }
 
-    fn add_flight(&mut self, job: Job, purpose: Purpose, phase: Phase) -> Ticket {
+    pub fn given_up(now: Time, cause: String) -> Self {
+        Self { cause, given_up: true, ..Self::new(now) }
+    }
+}
+
+impl Engine {
+    pub(crate) fn add_flight(&mut self, job: Job, purpose: Purpose, phase: Phase) -> Ticket {
         self.tickets += 1;
         let footprint = if let Job::Command { target, .. } = job {
             Footprint::of(&self.plant, target)
@@ -197,7 +198,7 @@ impl Engine {
     }
 
     /// The move that a command is. A step that `on_fault` has ended meanwhile makes none.
-    fn move_of(&self, target: Target, purpose: Purpose) -> Option<Move> {
+    pub(crate) fn move_of(&self, target: Target, purpose: Purpose) -> Option<Move> {
         match purpose {
             Purpose::Step(step) => {
                 let next = self.batch().next_action(&self.kept.state.chart, step)?.target()?;
@@ -218,8 +219,9 @@ impl Engine {
             Done::Ok | Done::Unknown(_) if open.is_some() => {
                 flight.phase =
                     if let Done::Unknown(cause) = done { Phase::InDoubt(cause) } else { Phase::Taken };
-                // What protects is sent again at once.
-                if open.is_some_and(|target| !target.command.is_protective()) {
+                // A Stop, an Abort or a trip is sent again at once.
+                let is_trip = matches!(flight.purpose, Purpose::Entry(entry) if self.plant[entry].is_trip());
+                if open.is_some_and(|target| !target.command.is_urgent()) && !is_trip {
                     flight.may_show_until = self.now + self.timeouts.grace;
                 }
                 self.flights.insert(ticket, flight);
@@ -239,7 +241,7 @@ impl Engine {
         }
     }
 
-    fn not_taken(&mut self, Target { service, command, .. }: Target, cause: &str) {
+    pub(crate) fn not_taken(&mut self, Target { service, command, .. }: Target, cause: &str) {
         self.kept.intents.remove(&service);
         self.record(Event::NotTaken {
             service: self.plant.service_name(service),
@@ -268,7 +270,7 @@ impl Engine {
             });
         }
         let now = self.now;
-        let afresh = || Setback { first: now, last: now, ignored: 0, cause: String::new(), given_up: false };
+        let afresh = || Setback::new(now);
         let setback = self.setbacks.entry((*purpose, job.service())).or_insert_with(afresh);
         if now.saturating_sub(setback.last) > STREAK_GAP {
             *setback = afresh();
@@ -289,105 +291,6 @@ impl Engine {
         };
         setback.given_up = true;
         self.fault(message);
-    }
-
-    /// After a change from outside, a command that was taken but not seen to arrive cannot be placed any more.
-    pub(crate) fn doubt_flight(&mut self, service: ServiceId, is_last_seen: bool) {
-        let taken = self
-            .flights
-            .values_mut()
-            .filter(|flight| flight.job.service() == Some(service) && flight.phase == Phase::Taken);
-        for flight in taken.filter(|_| is_last_seen) {
-            flight.phase = Phase::InDoubt("the service was changed from outside meanwhile".to_owned());
-        }
-    }
-
-    /// Ends the flights whose fate the service's states have decided.
-    pub(crate) fn settle_flights(&mut self) {
-        let open = |flight: &Flight| {
-            flight.job.service().is_some_and(|service| self.kept.intents.contains_key(&service))
-        };
-        self.flights
-            .retain(|_, flight| open(flight) || !matches!(flight.phase, Phase::Taken | Phase::InDoubt(_)));
-        for (ticket, target, cause) in self.unsettled_flights() {
-            // Any other command does no harm the second time, since the service is still where it applies.
-            if !matches!(target.command, Command::Start | Command::Restart) {
-                self.flights.remove(&ticket);
-                self.not_taken(target, &format!("{cause}, and its state shows no sign of it"));
-            }
-        }
-    }
-
-    /// Each Start or Restart whose outcome the evidence does not decide. It needs a [`Request::Settle`](crate::Request::Settle).
-    pub fn doubts(&self) -> Vec<Target> {
-        self.in_doubt().into_iter().map(|(_, target, _)| target).collect()
-    }
-
-    /// The commands in doubt that have had their time to show.
-    pub(crate) fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
-        let mut doubtful = self.in_doubt();
-        doubtful.retain(|(ticket, ..)| self.has_come(self.flights[ticket].may_show_until));
-        doubtful
-    }
-
-    /// The commands of unknown fate whose services have been read since, and show no sign of them.
-    pub(crate) fn in_doubt(&self) -> Vec<(Ticket, Target, String)> {
-        let doubtful =
-            self.flights.iter().filter_map(|(&ticket, flight)| match (&flight.phase, flight.target()) {
-                (Phase::InDoubt(cause), Some(target)) => Some((ticket, target, cause.clone())),
-                _ => None,
-            });
-        doubtful
-            .filter(|(_, target, _)| {
-                self.live.is_read(target.service) && self.kept.intents.contains_key(&target.service)
-            })
-            .collect()
-    }
-
-    /// Counts a Start or Restart of unknown fate as taken, so that a protective command can go and it is not repeated.
-    pub(crate) fn give_up_on(&mut self, ticket: Ticket, target: Target) {
-        if self.in_doubt().iter().any(|doubtful| doubtful.0 == ticket) {
-            let name = self.plant.target_name(target);
-            self.record(Event::Note { message: format!("{name} counts as taken, since it may have been") });
-            self.flights.remove(&ticket);
-            self.count_as_taken(target);
-        }
-    }
-
-    /// An operator's word on a Start or Restart of unknown fate.
-    pub(crate) fn settle_by_hand(&mut self, service: ServiceId, taken: bool) {
-        self.account();
-        let Some((ticket, target, _)) =
-            self.in_doubt().into_iter().find(|(_, target, _)| target.service == service)
-        else {
-            return;
-        };
-        self.flights.remove(&ticket);
-        if !taken {
-            return self.not_taken(target, "the operator says so");
-        }
-        // The model may have a way from the command back to where the service is, as Restart always has.
-        let trail = Trail { seen: vec![self.kept.state.plant[service]], sent: Some(target), taken: true };
-        match explain(&self.plant, &self.kept.state.plant, &self.kept.unsettled, &[(service, trail)].into()) {
-            Some(account) => account.into_iter().for_each(|step| self.follow(step)),
-            None => self.count_as_taken(target),
-        }
-    }
-
-    fn count_as_taken(&mut self, target: Target) {
-        let service = target.service;
-        let Some((_, purpose)) = self.kept.intents.remove(&service) else { return };
-        let event = Event::Command {
-            service: self.plant.service_name(service),
-            command: target.command,
-            procedure: procedure_name(&self.plant, service, target.procedure),
-            by: self.keys.cause(self.batch(), purpose),
-        };
-        if target.command == Command::Start {
-            self.kept.state.chart.reached.retain(|milestone| milestone.service != service);
-        }
-        self.enter(self.move_of(target, purpose), &[], Some(event));
-        self.recheck();
     }
 
     fn settings(&self, service: ServiceId, parameters: &[(ParameterRef, Value)]) -> Vec<Setting> {

@@ -12,16 +12,20 @@
 
 mod control;
 mod decide;
+mod doubt;
 mod engine;
 mod entry;
 mod explain;
 mod flight;
 mod footprint;
+mod keys;
 mod live;
 mod memory;
 mod observe;
 mod opening;
 mod port;
+mod proof;
+mod transitions;
 mod waits;
 
 pub use engine::{Engine, Timeouts};

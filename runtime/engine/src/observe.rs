@@ -9,7 +9,7 @@ use polgate_model::{
 };
 
 use crate::explain::{Explained, Mover, Trail, explain, outside_changes, settle};
-use crate::memory::procedure_name;
+use crate::keys::procedure_name;
 use crate::opening::doubt;
 use crate::{Engine, Event, Job};
 

@@ -9,7 +9,7 @@ use polgate_model::{
 use crate::Memory;
 use crate::explain::{Mover, Trail, explain, settle};
 use crate::footprint::Groups;
-use crate::memory::Keys;
+use crate::keys::Keys;
 
 /// What is known of a plant when a batch begins.
 #[derive(Debug, Clone, Default)]

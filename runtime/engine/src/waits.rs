@@ -32,12 +32,25 @@ impl Engine {
         let moves = self.batch().recipe_moves(&self.kept.state.chart).into_iter();
         let of_moves = moves.filter_map(|waiting| match waiting {
             Move::Act(step) => {
-                Some(self.action_wait(step, self.batch().next_action(&self.kept.state.chart, step)?))
+                let action = self.batch().next_action(&self.kept.state.chart, step)?;
+                Some(format!("step {} {}", self.chart[step].name, self.action_wait(step, action)))
             }
             Move::Fire(transition) => Some(self.transition_wait(transition)),
             _ => None,
         });
         links.chain(of_moves).collect()
+    }
+
+    /// What one active step waits for: its next action, or else each of its transitions.
+    pub fn step_waits(&self, step: StepId) -> Vec<String> {
+        if let Some(action) = self.batch().next_action(&self.kept.state.chart, step) {
+            return vec![self.action_wait(step, action)];
+        }
+        let wait = |&id: &TransitionId| match &self.chart[id].when {
+            when if *when == Condition::TRUE => "waits for the other branches".to_owned(),
+            when => format!("waits for {}", self.plant.condition_text(when)),
+        };
+        self.chart.leaving(step).iter().map(wait).collect()
     }
 
     /// The recipe's questions that have no answer yet.
@@ -56,12 +69,7 @@ impl Engine {
         if causes.is_empty() {
             causes.push("the module has not answered yet".to_owned());
         }
-        format!(
-            "step {} waits to {}: {}",
-            self.chart[step].name,
-            self.plant.action_text(action),
-            causes.join("; ")
-        )
+        format!("waits to {}: {}", self.plant.action_text(action), causes.join("; "))
     }
 
     fn transition_wait(&self, id: TransitionId) -> String {

@@ -61,6 +61,17 @@ fn a_plugin_that_fails_in_either_kind_of_rule_is_bad_input() {
 }
 
 #[test]
+fn run_wants_a_pin_before_it_reaches_for_any_module() {
+    let folder = dosing("");
+    let modules = "modules: {M: {mtp: dosing.mtp, endpoint: 'opc.tcp://127.0.0.1:1'}}";
+    folder
+        .write("plant.yaml", format!("version: 1\n{modules}\nplugins: [{{path: dosing.wasm, modules: M}}]"));
+    let digest = folder.run(&["plugin", "inspect", "dosing.wasm", "--json"]).json()["sha256"].to_string();
+    let ran = folder.run(&["run", "plant.yaml", "dose.yaml", "--data", "data"]);
+    ran.exits(2).says("has to be pinned").says(&format!("sha256: {digest}"));
+}
+
+#[test]
 fn new_overwrites_nothing_and_build_needs_a_crate() {
     let folder = Folder::new();
     folder.write("taken/notes.txt", "mine");

@@ -15,7 +15,9 @@ mod keep;
 mod questions;
 mod reach;
 mod record;
+mod resume;
 mod routes;
+mod run;
 mod session;
 mod start;
 
@@ -24,4 +26,5 @@ pub use error::Error;
 pub use keep::{Loader, Recipe};
 pub use reach::{ReachError, link_config};
 pub use record::{Record, Span};
-pub use start::{Resumption, resume, run};
+pub use resume::{Resumption, resume};
+pub use run::run;

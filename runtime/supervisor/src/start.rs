@@ -1,10 +1,10 @@
-//! Beginning batches and taking them up again: all that comes before the first proof.
+//! From batches with open journals to their endings: connecting, making the engines, and sealing afterwards.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::path::Path;
 use std::sync::Arc;
 
-use polgate_engine::{Engine, Entry, Event, Memory, Opening, Outcome, Reach, Request, Setting, Timeouts};
+use polgate_engine::{Engine, Entry, Event, Memory, Opening, Outcome, Reach, Request, Timeouts};
 use polgate_journal::{BatchId, Journal, Store};
 use polgate_link as link;
 use polgate_model::{Batch, Chart, Plant};
@@ -14,30 +14,11 @@ use tokio::sync::mpsc;
 use crate::batch::{Outfit, Running};
 use crate::clock::Clock;
 use crate::field::{Field, Ids, Needs, Wanted};
-use crate::history::{History, Summary};
-use crate::keep::{Kept, KeptRecipe, digests, keep_plant};
+use crate::history::History;
 use crate::session::{Mailbox, Message, Session};
-use crate::{Console, Ending, Error, Instruction, Loader, Notice, Recipe, admission};
+use crate::{Console, Ending, Error, Instruction, Loader, Notice};
 
-const VERSION: &str = env!("CARGO_PKG_VERSION");
-
-/// What to do with interrupted batches.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Resumption {
-    /// Resume, Stop or Abort.
-    pub request: Request,
-    /// The one batch to take up; `None` for all.
-    pub only: Option<BatchId>,
-    /// An operator's word on commands of unknown outcome: the service, and whether it took its command.
-    pub settled: Vec<(String, bool)>,
-}
-
-impl Default for Resumption {
-    fn default() -> Self {
-        Self { request: Request::Resume, only: None, settled: Vec::new() }
-    }
-}
+pub(crate) const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 /// A batch with an open journal and no link yet.
 struct Candidate {
@@ -49,172 +30,20 @@ struct Candidate {
 }
 
 /// What the starts of `run` and `resume` have in common.
-struct Start<'a> {
-    store: Store,
-    console: &'a mut Console,
-    clock: Clock,
-    wanted: Wanted,
+pub(crate) struct Start<'a> {
+    pub store: Store,
+    pub console: &'a mut Console,
+    pub clock: Clock,
+    pub wanted: Wanted,
     candidates: Vec<Candidate>,
 }
 
-/// Runs recipes side by side until each is over or held.
-pub async fn run(
-    project: &Project,
-    recipes: &[Recipe],
-    data: &Path,
-    loader: &dyn Loader,
-    console: &mut Console,
-) -> Result<Vec<Ending>, Error> {
-    let charts: Vec<_> = recipes.iter().map(|recipe| Arc::clone(&recipe.chart)).collect();
-    let groups = admission::groups(&project.plant, &charts);
-    let mut wanted = Wanted::default();
-    let mut admitted = Vec::new();
-    for (position, group) in groups.iter().enumerate() {
-        let chart =
-            admission::together(&group.recipes.iter().map(|&at| Arc::clone(&charts[at])).collect::<Vec<_>>());
-        // The first batch also sees to the rules about services that no recipe has to do with.
-        let others = groups[1..].iter().flat_map(|other| &other.owned).collect::<BTreeSet<_>>();
-        let is_left = |service: &_| {
-            if position == 0 { others.contains(service) } else { !group.owned.contains(service) }
-        };
-        let left: BTreeSet<_> = project.plant.service_ids().filter(is_left).collect();
-        let plant = admission::without(&project.plant, &left);
-        let needs = Needs::of(Batch { plant: &plant, chart: &chart });
-        wanted.add(project, project, &needs)?;
-        admitted.push((group, left, plant, chart, needs));
+impl<'a> Start<'a> {
+    pub fn open(data: &Path, console: &'a mut Console, wanted: Wanted) -> Result<Self, Error> {
+        Ok(Self { store: Store::open(data)?, console, clock: Clock::start(), wanted, candidates: Vec::new() })
     }
 
-    let mut start =
-        Start { store: Store::open(data)?, console, clock: Clock::start(), wanted, candidates: Vec::new() };
-    let history = History::read(&start.store)?;
-    let names = |services: &BTreeSet<_>| {
-        services.iter().map(|&id| project.plant.service_name(id)).collect::<BTreeSet<_>>()
-    };
-    let watched =
-        admitted.iter().flat_map(|(_, _, plant, chart, _)| Reach::of(Batch { plant, chart }).owned).collect();
-    start.make_room(&history, &names(&watched))?;
-    let kept_plant = keep_plant(&start.store, project)?;
-    for (group, left, plant, chart, needs) in admitted {
-        let kept = Kept {
-            plant: kept_plant.clone(),
-            plant_sources: digests(&project.plant.sources),
-            recipes: group
-                .recipes
-                .iter()
-                .map(|&at| KeptRecipe::keep(&start.store, &recipes[at]))
-                .collect::<Result<_, _>>()?,
-            owns: names(&group.owned),
-            leaves: names(&left),
-        };
-        let (id, journal) = start.begin(&plant, &chart, &kept)?;
-        start.add(project, loader, (id, journal), (plant, chart), needs, Memory::default());
-    }
-    start.go(&history, None).await
-}
-
-/// Takes up the interrupted batches of a data folder. `plant` says where the modules are reached today.
-pub async fn resume(
-    plant: &Path,
-    data: &Path,
-    how: &Resumption,
-    loader: &dyn Loader,
-    console: &mut Console,
-) -> Result<Vec<Ending>, Error> {
-    let current = loader.plant(plant)?;
-    if !data.exists() {
-        return Ok(Vec::new());
-    }
-    let mut start = Start {
-        store: Store::open(data)?,
-        console,
-        clock: Clock::start(),
-        wanted: Wanted::default(),
-        candidates: Vec::new(),
-    };
-    let history = History::read(&start.store)?;
-    let chosen: Vec<_> =
-        history.interrupted.iter().filter(|(id, _)| how.only.is_none_or(|only| only == *id)).collect();
-    let is_open = |service: &str| chosen.iter().any(|(_, summary)| summary.memory.has_open_intent(service));
-    if let Some((service, _)) = how.settled.iter().find(|(service, _)| !is_open(service)) {
-        return Err(Error::NothingToSettle(service.clone()));
-    }
-    for &&(id, ref summary) in &chosen {
-        let kept = summary
-            .kept
-            .as_ref()
-            .ok_or_else(|| Error::Unrecoverable(id, "its journal has no first entry".to_owned()))?;
-        let mut project = kept.load_plant(&start.store, id, plant, loader)?;
-        let charts = kept.recipes.iter().map(|recipe| recipe.load(&start.store, id, &mut project));
-        let chart = admission::together(&charts.collect::<Result<Vec<_>, _>>()?);
-        let left = project
-            .plant
-            .service_ids()
-            .filter(|&service| kept.leaves.contains(&project.plant.service_name(service)));
-        let own = admission::without(&project.plant, &left.collect());
-        let needs = Needs::of(Batch { plant: &own, chart: &chart });
-        start.wanted.add(&project, &current, &needs)?;
-
-        // The summary may come from the index; what a batch goes on from comes from its journal alone.
-        let mut replayed = Summary::default();
-        let (mut journal, scan) = start.store.reopen(id, |line| replayed.absorb(line))?;
-        let recovered = Event::Recovered {
-            user: start.console.user.clone(),
-            polgate: VERSION.to_owned(),
-            torn_bytes: scan.torn_bytes,
-        };
-        start.write(id, &mut journal, recovered);
-        if project.plant.sources != current.plant.sources {
-            let message = "the plant's files have changed; the batch keeps its own, and takes only how modules are reached from the new";
-            start.write(id, &mut journal, Event::Note { message: message.to_owned() });
-        }
-        project.settings = current.settings.clone();
-        start.add(&project, loader, (id, journal), (own, chart), needs, replayed.memory);
-    }
-    if start.candidates.is_empty() { Ok(Vec::new()) } else { start.go(&history, Some(how)).await }
-}
-
-impl Start<'_> {
-    /// An interrupted batch keeps its services. One that never got as far as its proof is closed instead.
-    fn make_room(&self, history: &History, needed: &BTreeSet<String>) -> Result<(), Error> {
-        for &(batch, ref summary) in &history.interrupted {
-            let Some(service) = summary.kept.as_ref().and_then(|kept| kept.owns.intersection(needed).next())
-            else {
-                continue;
-            };
-            if summary.memory.started() {
-                return Err(Error::Owned { batch, service: service.clone() });
-            }
-            let (mut journal, _) = self.store.reopen(batch, |_| Ok(()))?;
-            let reason =
-                Some("it was interrupted before it began, and another batch took its place".to_owned());
-            self.write(batch, &mut journal, Event::Ended { outcome: Outcome::Stopped, reason });
-            self.store.seal(batch, &mut journal)?;
-        }
-        Ok(())
-    }
-
-    fn begin(&self, plant: &Plant, chart: &Chart, kept: &Kept) -> Result<(BatchId, Journal), Error> {
-        let setting = |(name, quantity): &(String, polgate_model::Quantity)| Setting {
-            name: name.clone(),
-            value: Some(quantity.value.clone()),
-            unit: quantity.unit.map(|unit| unit.to_string()),
-        };
-        let began = |id: BatchId| Event::Began {
-            batch: id.0,
-            recipe: chart.name.clone(),
-            plant: plant.name.clone(),
-            user: self.console.user.clone(),
-            polgate: VERSION.to_owned(),
-            parameters: chart.parameters.iter().map(setting).collect(),
-            sources: plant.sources.iter().chain(&chart.sources).cloned().collect(),
-            kept: serde_json::json!(kept),
-        };
-        let (id, journal) = self.store.begin(self.clock.now(), began)?;
-        (self.console.notify)(id, Notice::Event(&began(id)));
-        Ok((id, journal))
-    }
-
-    fn add(
+    pub fn add(
         &mut self,
         project: &Project,
         loader: &dyn Loader,
@@ -237,7 +66,7 @@ impl Start<'_> {
     }
 
     /// Journals an event while there is no engine. A failure stays with the journal, and shows at its next sync.
-    fn write(&self, batch: BatchId, journal: &mut Journal, event: Event) {
+    pub fn write(&self, batch: BatchId, journal: &mut Journal, event: Event) {
         (self.console.notify)(batch, Notice::Event(&event));
         if let Err(cause) = journal.append(self.clock.now(), &Entry { event, memory: Memory::default() }) {
             self.alarm(batch, &cause);
@@ -251,14 +80,20 @@ impl Start<'_> {
         );
     }
 
-    async fn go(mut self, history: &History, resumption: Option<&Resumption>) -> Result<Vec<Ending>, Error> {
+    /// `opening` gives the operator's first requests to a batch, which is told whether it begins afresh.
+    pub async fn go(
+        mut self,
+        history: &History,
+        opening: impl Fn(&Running, bool) -> Vec<Request>,
+    ) -> Vec<Ending> {
+        if self.candidates.is_empty() {
+            return Vec::new();
+        }
         let (sender, mut messages) = mpsc::unbounded_channel();
         let field = match std::mem::take(&mut self.wanted).connect(&sender).await {
             Ok(field) => field,
             Err(causes) => {
-                return Ok(
-                    self.give_up(&causes.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "))
-                );
+                return self.give_up(&causes.iter().map(ToString::to_string).collect::<Vec<_>>().join("; "));
             }
         };
         let commissioned = self.commission(&field).await;
@@ -269,7 +104,7 @@ impl Start<'_> {
             Ok(engines) => engines,
             Err(cause) => {
                 field.close().await;
-                return Ok(self.give_up(&cause));
+                return self.give_up(&cause);
             }
         };
         let is_fresh: Vec<_> = self.candidates.iter().map(|candidate| !candidate.memory.started()).collect();
@@ -285,14 +120,14 @@ impl Start<'_> {
             std::mem::take(&mut self.candidates).into_iter().zip(engines).enumerate().map(running).collect();
         let mut session = Session::new(batches, &field, self.console, self.clock);
         seen.into_iter().for_each(|message| session.catch_up(message, &is_fresh));
-        for instruction in
-            resumption.map(|how| instructions(how, &session.batches, &is_fresh)).unwrap_or_default()
-        {
-            session.obey(instruction);
+        for (position, &is_fresh) in is_fresh.iter().enumerate() {
+            let batch = &session.batches[position];
+            let (id, requests) = (batch.id, opening(batch, is_fresh));
+            requests.into_iter().for_each(|request| session.obey(Instruction::Request(Some(id), request)));
         }
         let batches = session.run(messages).await;
         field.close().await;
-        Ok(batches.into_iter().map(|batch| self.conclude(batch)).collect())
+        batches.into_iter().map(|batch| self.conclude(batch)).collect()
     }
 
     /// Checks the nodes, reads live limits and units, and takes back commands that a crash left standing.
@@ -400,22 +235,4 @@ fn live_states(
         Err(shows) => Err(format!("{} shows {shows}", batch.plant.service_name(service))),
     };
     Reach::of(batch).watched.into_iter().map(state).collect()
-}
-
-/// What the operator's `resume` says to each batch. One that begins afresh needs no word to go on.
-fn instructions(how: &Resumption, batches: &[Running], is_fresh: &[bool]) -> Vec<Instruction> {
-    let mut instructions = Vec::new();
-    for (batch, &is_fresh) in batches.iter().zip(is_fresh) {
-        let named = |name: &str| {
-            batch.engine.reach().watched.iter().copied().find(|&id| batch.plant.service_name(id) == name)
-        };
-        let settled = how
-            .settled
-            .iter()
-            .filter_map(|(name, taken)| Some(Request::Settle { service: named(name)?, taken: *taken }));
-        let request = Some(how.request.clone()).filter(|request| !is_fresh || *request != Request::Resume);
-        instructions
-            .extend(settled.chain(request).map(|request| Instruction::Request(Some(batch.id), request)));
-    }
-    instructions
 }

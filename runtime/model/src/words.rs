@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::fmt::Write;
 use std::time::Duration;
 
+use crate::unit::{tidy, tidy_sum};
 use crate::{
     Action, ActionKind, Atom, Chart, Comparison, Condition, Dependency, InputId, ModuleId, PlantParts,
     ProcedureId, Relation, Rule, ServiceId, ServiceState, SignalId, StateTest, StepId, Target, TransitionId,
@@ -14,6 +15,8 @@ use crate::{
 pub fn quoted(name: &str) -> Cow<'_, str> {
     let plain = !name.is_empty()
         && !name.starts_with('-')
+        // In a condition these would be read as a number, or as a difference.
+        && !(name.starts_with(|c: char| c.is_ascii_digit()) && (name.contains('-') || name.parse::<f64>().is_ok()))
         && name.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
     if plain { Cow::Borrowed(name) } else { Cow::Owned(format!("\"{}\"", name.replace('"', "\"\""))) }
 }
@@ -128,7 +131,17 @@ impl PlantParts {
             return self.signal_name(signal);
         }
         let mut text = String::new();
-        for &(signal, factor) in comparison.terms() {
+        // A condition is read in the unit of its first signal, and the terms are each in their own.
+        let unit_of = |signal: SignalId| self[signal].scale.unit();
+        let common = comparison.terms().iter().find_map(|term| unit_of(term.0));
+        let mut bound = comparison.bound();
+        for &(signal, mut factor) in comparison.terms() {
+            if let Some((own, common)) = unit_of(signal).zip(common).filter(|(own, common)| own != common)
+                && let Some((ratio, zero)) = own.ratio(common).zip(own.convert(0.0, common))
+            {
+                factor = tidy(factor / ratio);
+                bound = tidy_sum(bound, tidy(factor * zero));
+            }
             text += match (text.is_empty(), factor < 0.0) {
                 (true, false) => "",
                 (true, true) => "-",
@@ -140,7 +153,7 @@ impl PlantParts {
             }
             text += &self.signal_name(signal);
         }
-        format!("{text} {} {}", comparison.relation().symbol(), comparison.bound())
+        format!("{text} {} {bound}", comparison.relation().symbol())
     }
 }
 

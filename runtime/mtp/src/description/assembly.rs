@@ -14,6 +14,9 @@ pub struct DataAssembly {
     pub class: String,
     /// The RefID by which the rest of the file points at it.
     pub ref_id: String,
+    /// The element's own ID, by which other tools' recipes point at it. Empty if it was built.
+    #[serde(skip)]
+    pub element_id: String,
     /// Its attributes in the file's order, without empty ones and those whose link dangles.
     pub attributes: Vec<Attribute>,
     /// Its line in the manifest, or 0 if it was built.

@@ -118,6 +118,7 @@ impl<'a> Items<'a> {
             name: element.name().to_owned(),
             class: element.class().to_owned(),
             ref_id: element.get("RefID").map(|id| key(id).into_owned()).unwrap_or_default(),
+            element_id: element.id().map(|id| key(id).into_owned()).unwrap_or_default(),
             attributes,
             line: element.line(),
         };

@@ -78,5 +78,10 @@ fn read_recipe(
 ) -> Result<Arc<Chart>, Failure> {
     let chart = project.recipe_from_source(&source, values)?;
     project.sources.insert(source);
+    // Its components. One that has changed since is left out, so that no finding is drawn in the wrong text.
+    for digest in &chart.sources[1..] {
+        let unchanged = Source::read(Path::new(&digest.file)).ok().filter(|read| read.digest() == digest);
+        unchanged.into_iter().for_each(|read| project.sources.insert(Arc::new(read)));
+    }
     Ok(Arc::new(chart))
 }

@@ -8,57 +8,61 @@ use serde::Serialize;
 
 use crate::Sources;
 
-/// The kind of a mistake. docs/errors.md has an entry for each.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
-#[serde(into = "&str")]
-#[non_exhaustive]
-pub enum Code {
-    /// The file cannot be read as text.
-    Unreadable,
-    /// The file is not YAML, or a condition or a name is not well formed.
-    Syntax,
-    /// The format version is missing or too new.
-    Version,
-    /// A key that does not belong there.
-    UnknownKey,
-    /// A key that has to be there.
-    MissingKey,
-    /// A key or a name given twice.
-    Repeated,
-    /// A list where a name belongs, or the like.
-    Shape,
-    /// A name that does not exist, or fits several things.
-    UnknownName,
-    /// A number, duration or unit that cannot be read or does not fit.
-    Value,
-    /// A rule or a condition that cannot stand.
-    Rule,
-    /// Something wrong in an MTP.
-    Mtp,
-    /// A plugin cannot be loaded, fails, or oversteps what it is granted.
-    Plugin,
-    /// Past one of the stated limits.
-    Limit,
+/// How many parts of conditions and rules a file may give rise to. A plant of 1,000 modules has about 100,000.
+const MAX_EXPANSION: usize = 4_000_000;
+
+macro_rules! codes {
+    ($($(#[$doc:meta])* $code:ident = $name:literal,)*) => {
+        /// The kind of a mistake. docs/errors.md has an entry for each.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+        #[serde(into = "&str")]
+        #[non_exhaustive]
+        pub enum Code {
+            $($(#[$doc])* $code,)*
+        }
+
+        impl Code {
+            /// Every one.
+            pub const ALL: &[Self] = &[$(Self::$code,)*];
+        }
+
+        impl From<Code> for &str {
+            fn from(code: Code) -> Self {
+                match code { $(Code::$code => $name,)* }
+            }
+        }
+    };
 }
 
-impl From<Code> for &str {
-    fn from(code: Code) -> Self {
-        match code {
-            Code::Unreadable => "unreadable",
-            Code::Syntax => "syntax",
-            Code::Version => "version",
-            Code::UnknownKey => "unknown-key",
-            Code::MissingKey => "missing-key",
-            Code::Repeated => "repeated",
-            Code::Shape => "shape",
-            Code::UnknownName => "unknown-name",
-            Code::Value => "value",
-            Code::Rule => "rule",
-            Code::Mtp => "mtp",
-            Code::Plugin => "plugin",
-            Code::Limit => "limit",
-        }
-    }
+codes! {
+    /// The file cannot be read as text.
+    Unreadable = "unreadable",
+    /// The file is not YAML, or a condition or a name is not well formed.
+    Syntax = "syntax",
+    /// The format version is missing or too new.
+    Version = "version",
+    /// A key that does not belong there.
+    UnknownKey = "unknown-key",
+    /// A key that has to be there.
+    MissingKey = "missing-key",
+    /// A key or a name given twice.
+    Repeated = "repeated",
+    /// A list where a name belongs, or the like.
+    Shape = "shape",
+    /// A name that does not exist, or fits several things.
+    UnknownName = "unknown-name",
+    /// A number, duration or unit that cannot be read or does not fit.
+    Value = "value",
+    /// A rule or a condition that cannot stand.
+    Rule = "rule",
+    /// Something wrong in an MTP.
+    Mtp = "mtp",
+    /// A plugin cannot be loaded, fails, or oversteps what it is granted.
+    Plugin = "plugin",
+    /// Past one of the stated limits.
+    Limit = "limit",
+    /// Something in another tool's recipe that has no counterpart here, or is carried over with a change.
+    Import = "import",
 }
 
 /// One mistake, or one warning.
@@ -137,9 +141,21 @@ pub(crate) struct Report {
     errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     pub sources: Sources,
+    expansion: usize,
 }
 
 impl Report {
+    /// Counts parts that are about to be made by copying, so that a short file cannot fill the memory.
+    pub fn expand(&mut self, parts: usize, origin: &Origin) -> Option<()> {
+        let reported = self.expansion > MAX_EXPANSION;
+        self.expansion = self.expansion.saturating_add(parts);
+        if self.expansion > MAX_EXPANSION && !reported {
+            let message = format!("written out, the file has more than {MAX_EXPANSION} parts by here");
+            self.error(Code::Limit, origin, message);
+        }
+        (self.expansion <= MAX_EXPANSION).then_some(())
+    }
+
     pub fn error(&mut self, code: Code, origin: &Origin, message: impl Into<String>) -> &mut Diagnostic {
         self.errors.push_mut(Diagnostic::new(code, origin, message))
     }

@@ -1,6 +1,6 @@
 //! From the dotted names that users write to the parts of a plant.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 
 use polgate_model::{
     Command, InputId, ModuleId, Origin, PlantParts, ProcedureId, ServiceId, SignalId, State, Target,
@@ -9,6 +9,8 @@ use polgate_model::{
 use crate::Code;
 use crate::diagnostic::Report;
 use crate::source::Text;
+
+const MAX_PARTS: usize = 16;
 
 /// One part of a dotted name, without its quotes.
 #[derive(Debug, Clone, PartialEq)]
@@ -43,6 +45,13 @@ impl Text {
             let origin = self.place(self.value.len() - rest.len()..self.value.len() - after.len());
             parts.push(Part { name, origin });
             match after.strip_prefix('.') {
+                Some(_) if parts.len() == MAX_PARTS => {
+                    return report.fail(
+                        Code::Limit,
+                        &self.origin,
+                        format!("a name may have {MAX_PARTS} parts at most"),
+                    );
+                }
                 Some(next) => rest = next,
                 None if after.trim().is_empty() => return Some(parts),
                 None => {
@@ -173,10 +182,18 @@ pub(crate) struct Names {
 pub(crate) struct Scope<'a> {
     pub plant: &'a PlantParts,
     pub names: &'a Names,
+    /// Inside a component: the module that plays each role. No other module can be named there.
+    pub roles: Option<&'a BTreeMap<String, ModuleId>>,
 }
 
 impl<'a> Scope<'a> {
     pub fn module(self, part: &Part, report: &mut Report) -> Option<ModuleId> {
+        if let Some(roles) = self.roles {
+            return roles.get(&part.name).copied().or_else(|| {
+                let message = format!("the component has no role `{}`", part.name);
+                report.unknown(&part.origin, message, &part.name, roles.keys().map(String::as_str))
+            });
+        }
         let id = self.names.module_ids.get(&part.name).copied().or_else(|| {
             let known = self.plant.modules.iter().map(|module| module.name.as_str());
             report.unknown(
@@ -196,8 +213,10 @@ impl<'a> Scope<'a> {
         of: fn(&ModuleNames) -> &Members,
         report: &mut Report,
     ) -> Option<usize> {
-        let members = of(&self.names.modules[self.module(module, report)?.index()]);
-        Some(members.first + members.lookup.find(name, || format!("{} has no {kind}", module.name), report)?)
+        let module = self.module(module, report)?;
+        let members = of(&self.names.modules[module.index()]);
+        let absent = || format!("{} has no {kind}", self.plant[module].name);
+        Some(members.first + members.lookup.find(name, absent, report)?)
     }
 
     /// `M.Signal`

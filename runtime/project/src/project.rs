@@ -94,6 +94,11 @@ impl Project {
         report.conclude(condition)
     }
 
+    /// The value of arithmetic on plain numbers, such as `5 * 28.57`; `None` for anything else.
+    pub fn number(&self, text: &str) -> Option<f64> {
+        self.resolver().number(&Text::attributed(text, &Origin::default()))
+    }
+
     /// The same plant with these endpoints, by module, as a file that can lie in any folder.
     pub fn with_endpoints(&self, endpoints: &[String]) -> io::Result<String> {
         let mut document = self.document(|_| None)?;
@@ -121,7 +126,7 @@ impl Project {
 
     fn resolver(&self) -> Resolver<'_> {
         Resolver {
-            scope: Scope { plant: &self.plant, names: &self.names },
+            scope: Scope { plant: &self.plant, names: &self.names, roles: None },
             named: &self.named,
             arguments: None,
         }

@@ -103,9 +103,14 @@ impl Text {
 
     /// The place of some bytes of the value, or of the whole where that cannot be told.
     pub fn place(&self, bytes: Range<usize>) -> Origin {
+        self.place_after(self.value[..bytes.start].chars().count(), bytes)
+    }
+
+    /// Like [`Text::place`], for a caller that knows how many characters come before those bytes.
+    pub fn place_after(&self, characters: usize, bytes: Range<usize>) -> Origin {
         let Some(lead) = self.verbatim_at else { return self.origin.clone() };
         let start = self.origin.span.start + lead;
-        let column = self.origin.column + lead + self.value[..bytes.start].chars().count();
+        let column = self.origin.column + lead + characters;
         Origin { column, span: start + bytes.start..start + bytes.end, ..self.origin.clone() }
     }
 }

@@ -6,5 +6,6 @@ mod generator;
 mod nets;
 mod reductions;
 mod refusals;
+mod structured;
 mod support;
 mod verdicts;

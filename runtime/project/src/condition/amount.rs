@@ -12,6 +12,10 @@ pub(crate) enum AmountError {
     Units(Unit, Unit),
     #[error("the MTP states no unit for the signal, so {0} cannot be converted; write the number alone")]
     NoUnit(Unit),
+    #[error(
+        "added to a temperature in {1}, a number in {0} could be a reading or a difference; write it in {1}"
+    )]
+    Offset(Unit, Unit),
     #[error("a signal can be multiplied or divided only by a number, and divided by none that is zero")]
     NotLinear,
     #[error("a number in this comparison is too large")]
@@ -95,7 +99,7 @@ impl Amount {
     }
 
     /// The number, if this is one without a unit.
-    fn factor(&self) -> Option<f64> {
+    pub fn factor(&self) -> Option<f64> {
         match self.cases.as_slice() {
             [(_, value)] if self.unit.is_none() => value.as_number(),
             _ => None,
@@ -134,7 +138,12 @@ impl Amount {
             _ => return Ok((self, other)),
         };
         let (ratio, zero) = from.ratio(to).zip(from.convert(0.0, to)).ok_or(AmountError::Units(from, to))?;
-        let readings = if compared && !other.has_signals { self.readings } else { other.readings };
+        let readings = match (self.has_signals, other.has_signals) {
+            (_, true) => other.readings,
+            (true, false) if compared || self.readings == 0.0 => self.readings,
+            _ if compared || zero == 0.0 => 1.0,
+            _ => return Err(AmountError::Offset(from, to)),
+        };
         let convert = |value: Linear| value.scaled(ratio).plus(Linear::number(zero * readings));
         let cases = other.cases.into_iter().map(|(when, value)| (when, convert(value))).collect();
         Ok((self, Self { cases, unit: Some(to), ..other }))

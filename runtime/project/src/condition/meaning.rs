@@ -1,15 +1,12 @@
 //! A written condition, resolved against a plant.
 
-use std::time::Duration;
-
-use polgate_model::{Atom, Comparison, Condition, Origin, Relation, SignalId, StateTest, Unit, ValueKind};
+use polgate_model::{Atom, Comparison, Condition, Origin, Relation, SignalId, StateTest, ValueKind};
 
 use super::amount::AmountError;
 use super::syntax::{self, Expression, Form};
 use super::{Amount, NamedConditions};
 use crate::Code;
 use crate::diagnostic::{Report, every};
-use crate::literal::duration_of;
 use crate::names::{Part, Scope};
 use crate::recipe::Arguments;
 use crate::source::Text;
@@ -37,6 +34,13 @@ impl Resolver<'_> {
         self.whole(&expression, report)
     }
 
+    /// The value of arithmetic on plain numbers.
+    pub fn number(self, text: &Text) -> Option<f64> {
+        self.amount(&syntax::parse(text).ok()?, &mut Report::default())?
+            .factor()
+            .filter(|number| number.is_finite())
+    }
+
     pub(super) fn whole(self, expression: &Expression, report: &mut Report) -> Option<Condition> {
         let expanded: usize = expression.mentions().iter().map(|name| self.named.size(&name.name)).sum();
         if expanded > MAX_ATOMS {
@@ -44,6 +48,7 @@ impl Resolver<'_> {
                 format!("with its named conditions written out, this has more than {MAX_ATOMS} parts");
             return report.fail(Code::Limit, &expression.origin, message);
         }
+        report.expand(expanded, &expression.origin)?;
         self.condition(expression, report)
     }
 
@@ -54,7 +59,7 @@ impl Resolver<'_> {
             Form::All(parts) => Condition::all(each(parts)?),
             Form::Not(inner) => {
                 let inner = self.condition(inner, report)?;
-                if inner.atoms().any(|atom| matches!(atom, Atom::After(_) | Atom::Confirmed(_))) {
+                if takes_waiting(&inner) {
                     let help = "for a timeout, add a second transition with `after`: the one that needs less waiting wins";
                     return report.fail_with(
                         Code::Rule,
@@ -68,7 +73,9 @@ impl Resolver<'_> {
             Form::Is(service, state) => Atom::Is(self.state_test(service, state, report)?).into(),
             Form::Reached(service, state) => Atom::Reached(self.state_test(service, state, report)?).into(),
             Form::After(wait) => Atom::After(*wait).into(),
-            Form::AfterParameter(name) => Atom::After(self.duration(name, report)?).into(),
+            Form::AfterParameter(name) => {
+                Atom::After(self.arguments(name, report)?.duration(name, report)?).into()
+            }
             Form::Confirmed(question) => Atom::Confirmed(question.as_str().into()).into(),
             Form::Boolean(value) => Condition::Constant(*value),
             Form::Compare(left, relation, right) => {
@@ -179,23 +186,14 @@ impl Resolver<'_> {
         }
     }
 
-    fn duration(self, name: &Part, report: &mut Report) -> Option<Duration> {
-        let (number, unit) = self.arguments(name, report)?.measure(name, report)?;
-        let seconds = unit.and_then(|unit| unit.convert(number, Unit::SECOND));
-        seconds.and_then(duration_of).or_else(|| {
-            let message = format!("${} is not a duration", name.name);
-            report.fail_with(
-                Code::Value,
-                &name.origin,
-                message,
-                "give it a unit of time and a value from 0 to ten years",
-            )
-        })
-    }
-
     fn arguments(&self, name: &Part, report: &mut Report) -> Option<&Arguments> {
         self.arguments.or_else(|| report.fail(Code::Rule, &name.origin, "only a recipe has parameters"))
     }
+}
+
+/// Whether it has an `after` or a `confirmed`, which come true only while a transition waits.
+pub(crate) fn takes_waiting(condition: &Condition) -> bool {
+    condition.atoms().any(|atom| matches!(atom, Atom::After(_) | Atom::Confirmed(_)))
 }
 
 fn reported<T>(result: Result<T, AmountError>, origin: &Origin, report: &mut Report) -> Option<T> {

@@ -6,5 +6,5 @@ mod named;
 mod syntax;
 
 pub(crate) use amount::Amount;
-pub(crate) use meaning::Resolver;
+pub(crate) use meaning::{Resolver, takes_waiting};
 pub(crate) use named::NamedConditions;

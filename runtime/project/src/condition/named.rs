@@ -14,11 +14,13 @@ use crate::yaml::Node;
 
 const MAX_CHAIN: usize = 16;
 
-/// Each name with its condition, or with `None` if that has a mistake which is reported already.
+/// Each name with its condition and its number of atoms, or with `None` if that has a mistake which is reported already.
 #[derive(Debug, Default)]
-pub(crate) struct NamedConditions(BTreeMap<String, Option<Condition>>);
+pub(crate) struct NamedConditions(BTreeMap<String, Option<(Condition, usize)>>);
 
 impl NamedConditions {
+    pub const NONE: &Self = &Self(BTreeMap::new());
+
     /// They may mention each other, in any order.
     pub fn read(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Report) -> Self {
         let mut named = Self(entries.iter().map(|(name, _)| (name.value.clone(), None)).collect());
@@ -35,7 +37,8 @@ impl NamedConditions {
                 waiting.iter().filter(|entry| !waits(entry.1)).map(|entry| *entry.0).collect();
             for (name, expression) in ready.into_iter().filter_map(|name| waiting.remove_entry(name)) {
                 let condition = Resolver { scope, named: &named, arguments: None }.whole(&expression, report);
-                named.0.insert(name.to_owned(), condition);
+                let size = condition.iter().flat_map(Condition::atoms).count();
+                named.0.insert(name.to_owned(), condition.map(|condition| (condition, size)));
             }
         }
         for (name, expression) in waiting {
@@ -48,7 +51,7 @@ impl NamedConditions {
 
     pub(super) fn get(&self, Part { name, origin }: &Part, report: &mut Report) -> Option<&Condition> {
         match self.0.get(name) {
-            Some(condition) => condition.as_ref(),
+            Some(known) => known.as_ref().map(|(condition, _)| condition),
             None => report.unknown(
                 origin,
                 format!("no condition is named `{name}`"),
@@ -60,6 +63,6 @@ impl NamedConditions {
 
     /// The number of atoms that a mention brings in.
     pub(super) fn size(&self, name: &str) -> usize {
-        self.0.get(name).and_then(Option::as_ref).map_or(0, |condition| condition.atoms().count())
+        self.0.get(name).and_then(Option::as_ref).map_or(0, |&(_, size)| size)
     }
 }

@@ -2,6 +2,7 @@
 //!
 //! From loosest to tightest: `or`, `and`, `not`, a comparison, `+ -`, `* /`, a sign.
 
+use std::ops::Range;
 use std::time::Duration;
 
 use polgate_model::{Origin, Relation, Unit};
@@ -64,13 +65,17 @@ pub(super) fn parse(text: &Text) -> Parsed {
             format!("a condition may have {MAX_LENGTH} bytes at most"),
         ));
     }
-    let mut parser = Parser { text, rest: text.value.trim_start(), end: 0, depth: 0 };
+    let bytes = 0..text.value.len();
+    let continuations = bytes.filter(|&at| !text.value.is_char_boundary(at)).collect();
+    let mut parser = Parser { text, continuations, rest: text.value.trim_start(), end: 0, depth: 0 };
     let expression = parser.any()?;
     if parser.rest.is_empty() { Ok(expression) } else { Err(parser.expected("`and`, `or` or the end")) }
 }
 
 struct Parser<'a> {
     text: &'a Text,
+    /// The bytes that begin no character. Counting characters for each token would take quadratic time.
+    continuations: Vec<usize>,
     /// What is still to read, without leading space.
     rest: &'a str,
     /// Where the last thing read ended.
@@ -137,7 +142,7 @@ impl<'a> Parser<'a> {
             self.advance(&self.rest[length..]);
         }
         let written = from[..from.len() - self.rest.len()].trim_end();
-        let place = self.text.place(start..start + written.len());
+        let place = self.place(start..start + written.len());
         parse_duration(written)
             .map(Form::After)
             .map_err(|cause| Diagnostic::new(Code::Value, &place, cause.to_string()))
@@ -228,15 +233,16 @@ impl<'a> Parser<'a> {
     fn part(&mut self) -> Parsed<Part> {
         let start = self.offset();
         let word = self.word();
+        let after_dot = self.text.value[..start].ends_with('.');
         let (name, rest) = match leading_quoted(self.rest) {
             Some(quoted) => quoted,
-            None if word.is_empty() || self.at_keyword("and") || self.at_keyword("or") => {
+            None if word.is_empty() || !after_dot && (self.at_keyword("and") || self.at_keyword("or")) => {
                 return Err(self.expected("a name"));
             }
             None => (word.to_owned(), &self.rest[word.len()..]),
         };
         self.advance(rest);
-        Ok(Part { name, origin: self.text.place(start..self.end) })
+        Ok(Part { name, origin: self.place(start..self.end) })
     }
 
     fn nested(&mut self, inner: fn(&mut Self) -> Parsed) -> Parsed<Box<Expression>> {
@@ -276,17 +282,23 @@ impl<'a> Parser<'a> {
         self.rest = rest.trim_start();
     }
 
+    fn place(&self, bytes: Range<usize>) -> Origin {
+        let characters = bytes.start - self.continuations.partition_point(|&at| at < bytes.start);
+        self.text.place_after(characters, bytes)
+    }
+
     fn offset(&self) -> usize {
         self.text.value.len() - self.rest.len()
     }
 
     fn since(&self, start: usize, form: Form) -> Expression {
-        Expression { origin: self.text.place(start..self.end), form }
+        Expression { origin: self.place(start..self.end), form }
     }
 
     fn expected(&self, what: &str) -> Diagnostic {
         let found = self.rest.split_whitespace().next().unwrap_or_default();
-        let place = self.text.place(self.offset()..self.offset() + found.len());
+        let follows_number = self.text.value[..self.end].ends_with(|c: char| c.is_ascii_digit());
+        let place = self.place(self.offset()..self.offset() + found.len());
         let found_text = if found.is_empty() { "the end".to_owned() } else { format!("`{found}`") };
         let mut error = Diagnostic::new(
             Code::Syntax,
@@ -298,6 +310,10 @@ impl<'a> Parser<'a> {
             Some('=') => Some("compare a signal with `==`, and a state with `is`"),
             Some('&' | '|' | '!') => Some("write `and`, `or` and `not`"),
             Some('“' | '„' | '”' | '\'') => Some("use straight double quotes"),
+            Some('"') if leading_quoted(self.rest).is_none() => {
+                Some("the closing quote is missing; if the text has a `,` or a `#`, put the whole condition in single quotes")
+            }
+            Some(_) if follows_number => Some("if this is a unit, it is not a known one"),
             _ => None,
         }
         .map(str::to_owned);

@@ -65,10 +65,19 @@ fn connection(
     }));
     let mut claim = claim(&fields, report);
     claim.reason.get_or_insert_with(|| format!("the boundary between {} and {}", ends[0].name, ends[1].name));
-    let rule = Rule::Enable(Condition::all(bands?));
+    let (bands, guards) = bands.zip(guards)?;
+    if bands.is_empty() {
+        return report.fail(
+            Code::Shape,
+            &node.origin,
+            "a connection with `guards` needs something to `compare`",
+        );
+    }
+    report.expand(2 * bands.len() * guards.len(), &node.origin)?;
+    let rule = Rule::Enable(Condition::all(bands));
     let enable =
         |target| Dependency { target, rule: rule.clone(), enforced_by: Party::Runtime, claim: claim.clone() };
-    enables.extend(guards?.into_iter().map(enable));
+    enables.extend(guards.into_iter().map(enable));
     Some(connection)
 }
 

@@ -1,6 +1,6 @@
 //! `uses`: equipment that only one service may hold at a time.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashSet};
 
 use polgate_model::{Atom, Claim, Condition, Never, ProcedureId, ServiceId, State, StateTest};
 
@@ -8,6 +8,8 @@ use crate::diagnostic::Report;
 use crate::names::Scope;
 use crate::source::Text;
 use crate::yaml::Node;
+
+const MAX_PAIRED: usize = 32;
 
 /// One service's hold on one piece of equipment.
 pub(super) struct Holding {
@@ -35,23 +37,48 @@ pub(super) fn read(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Repo
             during: while_active(service, procedure),
             claim: Claim { origin: name.origin.clone(), ..Claim::default() },
         };
-        Some(equipment.into_iter().map(holding).collect::<Vec<_>>())
+        let mut seen = HashSet::new();
+        Some(equipment.into_iter().filter(|name| seen.insert(&name.value)).map(holding).collect::<Vec<_>>())
     };
     entries.iter().filter_map(holdings).flatten().collect()
 }
 
-/// For each holding, that no other service listed before it holds the same equipment meanwhile.
+/// That no two services hold the same equipment at once.
 pub(super) fn conflicts(holdings: Vec<Holding>) -> Vec<Never> {
-    let mut holders = BTreeMap::<String, Vec<(ServiceId, Condition)>>::new();
+    let mut holders = BTreeMap::<String, BTreeMap<ServiceId, Vec<Holding>>>::new();
+    for holding in holdings {
+        holders
+            .entry(holding.equipment.clone())
+            .or_default()
+            .entry(holding.service)
+            .or_default()
+            .push(holding);
+    }
     let mut nevers = Vec::new();
-    for Holding { equipment, service, during, claim } in holdings {
-        let earlier = holders.entry(equipment.clone()).or_default();
-        nevers.extend(earlier.iter().filter(|other| other.0 != service).map(|(_, other)| Never {
-            condition: Condition::all([other.clone(), during.clone()]),
-            equipment: Some(equipment.clone()),
-            claim: claim.clone(),
-        }));
-        earlier.push((service, during));
+    for by_service in holders.into_values() {
+        exclude(&by_service.into_values().collect::<Vec<_>>(), &mut nevers);
     }
     nevers
+}
+
+/// Pair by pair, which explains best. Many holders are set half against half, since pairs grow quadratically.
+fn exclude(services: &[Vec<Holding>], nevers: &mut Vec<Never>) {
+    let never = |one: Condition, other: Condition, by: &Holding| Never {
+        condition: Condition::all([one, other]),
+        equipment: Some(by.equipment.clone()),
+        claim: by.claim.clone(),
+    };
+    if services.len() > MAX_PAIRED {
+        let halves: [_; 2] = services.split_at(services.len() / 2).into();
+        let [one, other] =
+            halves.map(|half| Condition::any(half.iter().flatten().map(|held| held.during.clone())));
+        nevers.push(never(one, other, &halves[1][0][0]));
+        return halves.into_iter().for_each(|half| exclude(half, nevers));
+    }
+    for (at, holdings) in services.iter().enumerate() {
+        for holding in holdings {
+            let earlier = services[..at].iter().flatten();
+            nevers.extend(earlier.map(|other| never(other.during.clone(), holding.during.clone(), holding)));
+        }
+    }
 }

@@ -78,7 +78,7 @@ pub(crate) fn read(
     let declared = fields.require("modules", report)?.entries("modules by name", report)?;
     let modules = modules::read(declared, &mut paths, &mut parts, &mut names, report);
 
-    let scope = Scope { plant: &parts, names: &names };
+    let scope = Scope { plant: &parts, names: &names, roles: None };
     let named = NamedConditions::read(fields.entries("conditions", report), scope, report);
     let resolver = Resolver { scope, named: &named, arguments: None };
     let mut dependencies = rules::dependencies(fields.items("dependencies"), resolver, report);

@@ -72,9 +72,7 @@ fn endpoint(fields: &Fields<'_>, report: &mut Report) -> Option<String> {
     let endpoint = text.value.trim();
     let address = endpoint.split_once("://").filter(|(scheme, _)| scheme.eq_ignore_ascii_case("opc.tcp"));
     match address {
-        Some((_, host)) if !host.is_empty() && !host.starts_with([':', '/']) => {
-            Some(format!("opc.tcp://{host}"))
-        }
+        Some((_, host)) if is_address(host) => Some(format!("opc.tcp://{host}")),
         _ => report.fail_with(
             Code::Value,
             &text.origin,
@@ -82,6 +80,14 @@ fn endpoint(fields: &Fields<'_>, report: &mut Report) -> Option<String> {
             "write opc.tcp://HOST:PORT",
         ),
     }
+}
+
+/// A host, perhaps with a port and a path.
+fn is_address(address: &str) -> bool {
+    let authority = address.split('/').next().unwrap_or_default();
+    let with_port = authority.rsplit_once(':').filter(|_| !authority.ends_with(']'));
+    let (host, port) = with_port.unwrap_or((authority, "4840"));
+    !host.is_empty() && !host.contains(char::is_whitespace) && port.parse::<u16>().is_ok()
 }
 
 fn load(

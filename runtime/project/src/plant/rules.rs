@@ -38,6 +38,8 @@ fn dependency(node: &Node, resolver: Resolver<'_>, report: &mut Report) -> Optio
         }]
     };
     let (targets, enforced_by) = targets.zip(enforced_by)?;
+    let size = |rule: &Rule| 1 + rule.condition().map_or(0, |when| when.atoms().count());
+    report.expand(targets.len() * rules.iter().map(size).sum::<usize>(), &node.origin)?;
     let pairs = targets.into_iter().flat_map(|target| rules.iter().map(move |rule| (target, rule.clone())));
     Some(pairs.map(|(target, rule)| Dependency { target, rule, enforced_by, claim: claim.clone() }).collect())
 }

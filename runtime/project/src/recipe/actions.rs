@@ -13,7 +13,7 @@ const KEYS: &[&str] = &[
     "start", "restart", "pause", "resume", "complete", "hold", "unhold", "stop", "abort", "reset", "set",
     "with", "to",
 ];
-const VERBS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
+pub(super) const VERBS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
 
 pub(super) fn read(
     node: &Node,
@@ -22,7 +22,17 @@ pub(super) fn read(
     report: &mut Report,
 ) -> Option<Action> {
     let fields = Fields::of(node, "an action", KEYS, report)?;
-    let (verb, object) = fields.one_of(VERBS, report)?;
+    of(fields.one_of(VERBS, report)?, &fields, scope, arguments, report)
+}
+
+/// The action of a verb and its object, whose `with` or `to` is among the fields.
+pub(super) fn of(
+    (verb, object): (&str, &Node),
+    fields: &Fields<'_>,
+    scope: Scope<'_>,
+    arguments: &Arguments,
+    report: &mut Report,
+) -> Option<Action> {
     let parts = object.text("a name such as Module.Service", report)?.parts(report)?;
     let reader = Assignments { scope, arguments };
     let kind = match Command::from_name(verb) {
@@ -51,7 +61,7 @@ pub(super) fn read(
             }
         },
     };
-    Some(Action { kind, origin: node.origin.clone() })
+    Some(Action { kind, origin: fields.origin.clone() })
 }
 
 struct Assignments<'a> {

@@ -1,25 +1,38 @@
 //! A recipe's `parameters`, with the values that this batch gives them.
 
-use std::sync::Arc;
+use std::collections::HashMap;
+use std::time::Duration;
 
 use polgate_model::{Origin, Parameter, Quantity, Unit, Value, ValueKind};
 
-use crate::Code;
 use crate::diagnostic::Report;
-use crate::literal::{boolean, leading_number};
+use crate::literal::{boolean, duration_of, leading_number};
 use crate::names::Part;
 use crate::source::Text;
 use crate::yaml::{Fields, Node};
+use crate::{Code, parse_duration};
+
+const KINDS: &[(&str, ValueKind)] = &[
+    ("analog", ValueKind::Analog),
+    ("integer", ValueKind::Integer),
+    ("binary", ValueKind::Binary),
+    ("string", ValueKind::Text),
+];
 
 /// A value as it is written. What it means depends on the kind of parameter that gets it.
 #[derive(Debug, Clone)]
-struct Argument {
+pub(super) struct Argument {
     text: Text,
     /// The unit of a number that is written without one.
     unit: Option<Unit>,
 }
 
 impl Argument {
+    /// A value from outside the file, such as that of `--set`.
+    pub fn given(value: &str, origin: &Origin) -> Self {
+        Self { text: Text::attributed(value, origin), unit: None }
+    }
+
     fn measure(&self, report: &mut Report) -> Option<(f64, Option<Unit>)> {
         self.text.measure(report).map(|(number, unit)| (number, unit.or(self.unit)))
     }
@@ -60,61 +73,79 @@ impl Argument {
 
 /// Each parameter with its value, or with `None` if that has a mistake which is reported already.
 #[derive(Debug, Default)]
-pub(crate) struct Arguments(Vec<(String, Option<Argument>)>);
+pub(crate) struct Arguments {
+    declared: Vec<(String, Option<Argument>)>,
+    positions: HashMap<String, usize>,
+}
 
 impl Arguments {
-    /// `given` has the values that replace the defaults, such as those of `--set`.
+    /// `given` has the values that replace the defaults. `call` is the place that calls this component, if any.
     pub(super) fn read(
         declared: &[(Text, Node)],
-        given: &[(String, String)],
-        file: &Arc<str>,
+        given: Vec<(Text, Argument)>,
+        call: Option<&Origin>,
         report: &mut Report,
     ) -> Self {
-        let whole = Origin { file: file.clone(), ..Origin::default() };
-        for (at, (name, _)) in given.iter().enumerate() {
-            if !declared.iter().any(|(known, _)| known.value == *name) {
-                let known = declared.iter().map(|(known, _)| known.value.as_str());
-                report.unknown::<()>(
-                    &whole,
-                    format!("the recipe has no parameter `{name}` to set"),
-                    name,
-                    known,
-                );
-            } else if given[..at].iter().any(|earlier| earlier.0 == *name) {
-                report.error(Code::Repeated, &whole, format!("the parameter `{name}` is set twice"));
+        let names = || declared.iter().map(|(name, _)| name.value.as_str());
+        let positions: HashMap<_, _> = names().map(str::to_owned).zip(0..).collect();
+        let mut set = vec![None; declared.len()];
+        for (Text { value: name, origin, .. }, argument) in given {
+            match positions.get(&name) {
+                Some(&at) if set[at].is_none() => set[at] = Some(argument),
+                Some(_) => {
+                    report.error(Code::Repeated, &origin, format!("the parameter `{name}` is set twice"));
+                }
+                None => {
+                    let owner = if call.is_some() { "component" } else { "recipe" };
+                    report.unknown::<()>(
+                        &origin,
+                        format!("the {owner} has no parameter `{name}` to set"),
+                        &name,
+                        names(),
+                    );
+                }
             }
         }
-        let argument = |(name, node): &(Text, Node)| {
-            let set = given
-                .iter()
-                .find(|set| set.0 == name.value)
-                .map(|set| Text::attributed(&set.1, &name.origin));
-            (name.value.clone(), declaration(name, node, set, report))
+        let argument = |((name, node), set): (&(Text, Node), _)| {
+            (name.value.clone(), declaration(name, node, set, call, report))
         };
-        Self(declared.iter().map(argument).collect())
+        Self { declared: declared.iter().zip(set).map(argument).collect(), positions }
     }
 
     pub(super) fn values(&self) -> Vec<(String, Quantity)> {
-        self.0
+        self.declared
             .iter()
             .filter_map(|(name, argument)| Some((name.clone(), argument.as_ref()?.shown())))
             .collect()
     }
 
     fn get(&self, Part { name, origin }: &Part, report: &mut Report) -> Option<&Argument> {
-        match self.0.iter().find(|known| known.0 == *name) {
-            Some((_, argument)) => argument.as_ref(),
+        match self.positions.get(name) {
+            Some(&at) => self.declared[at].1.as_ref(),
             None => report.unknown(
                 origin,
                 format!("the recipe has no parameter `{name}`"),
                 name,
-                self.0.iter().map(|known| &*known.0),
+                self.declared.iter().map(|known| &*known.0),
             ),
         }
     }
 
     pub fn measure(&self, name: &Part, report: &mut Report) -> Option<(f64, Option<Unit>)> {
         self.get(name, report)?.measure(report)
+    }
+
+    pub fn duration(&self, name: &Part, report: &mut Report) -> Option<Duration> {
+        let argument = self.get(name, report)?;
+        // Where a duration is wanted, `5m` is minutes and not metres.
+        if let Ok(duration) = parse_duration(&argument.text.value) {
+            return Some(duration);
+        }
+        let (number, unit) = argument.measure(report)?;
+        unit.and_then(|unit| unit.convert(number, Unit::SECOND)).and_then(duration_of).or_else(|| {
+            let help = "give it a unit of time and a value from 0 to ten years";
+            report.fail_with(Code::Value, &name.origin, format!("${} is not a duration", name.name), help)
+        })
     }
 
     pub fn boolean(&self, name: &Part, report: &mut Report) -> Option<bool> {
@@ -128,13 +159,8 @@ impl Arguments {
         })
     }
 
-    /// A value for a module's parameter: `2`, `2 l`, `{value: 2, unit: l}`, a text, or `$name`. `$$` is a `$`.
-    pub(super) fn quantity(
-        &self,
-        node: &Node,
-        parameter: &Parameter,
-        report: &mut Report,
-    ) -> Option<Quantity> {
+    /// `2`, `2 l`, `{value: 2, unit: l}`, a text, or `$name`. `$$` is a `$`.
+    pub(super) fn argument(&self, node: &Node, report: &mut Report) -> Option<Argument> {
         let (value, unit) = if node.is_map() {
             let fields = Fields::of(node, "a value", &["value", "unit"], report)?;
             (fields.require("value", report)?, fields.text("unit", report).and_then(|unit| unit.unit(report)))
@@ -142,7 +168,7 @@ impl Arguments {
             (node, None)
         };
         let text = value.text("a value", report)?;
-        let argument = match text.value.strip_prefix('$') {
+        Some(match text.value.strip_prefix('$') {
             Some(escaped) if escaped.starts_with('$') => {
                 Argument { text: Text::attributed(escaped, &text.origin), unit }
             }
@@ -151,43 +177,116 @@ impl Arguments {
                 Argument { text: named.text.clone(), unit: named.unit.or(unit) }
             }
             None => Argument { text: text.clone(), unit },
-        };
-        argument.for_parameter(parameter, report)
+        })
+    }
+
+    /// A value for a module's parameter.
+    pub(super) fn quantity(
+        &self,
+        node: &Node,
+        parameter: &Parameter,
+        report: &mut Report,
+    ) -> Option<Quantity> {
+        self.argument(node, report)?.for_parameter(parameter, report)
+    }
+
+    /// A text, or `$name`.
+    pub(super) fn text(&self, node: &Node, report: &mut Report) -> Option<String> {
+        Some(self.argument(node, report)?.text.value)
+    }
+
+    /// How often something is done: a whole number, or `$name`.
+    pub(super) fn count(&self, node: &Node, report: &mut Report) -> Option<usize> {
+        let written = self.text(node, report)?;
+        written.trim().parse().ok().or_else(|| {
+            report.fail(Code::Value, &node.origin, format!("expected a count such as 3, found `{written}`"))
+        })
+    }
+
+    /// A duration above zero, or `$name`.
+    pub(super) fn timeout(&self, node: &Node, report: &mut Report) -> Option<Duration> {
+        let timeout = match node.text("a duration", report)?.value.strip_prefix('$') {
+            Some(name) => self.duration(&Part { name: name.to_owned(), origin: node.origin.clone() }, report),
+            None => node.duration(report),
+        }?;
+        if timeout.is_zero() {
+            return report.fail(Code::Value, &node.origin, "a timeout cannot be zero");
+        }
+        Some(timeout)
     }
 }
 
-fn declaration(name: &Text, node: &Node, set: Option<Text>, report: &mut Report) -> Option<Argument> {
+fn declaration(
+    name: &Text,
+    node: &Node,
+    set: Option<Argument>,
+    call: Option<&Origin>,
+    report: &mut Report,
+) -> Option<Argument> {
+    // A value that is set without a unit is meant in the unit of the default.
+    let unit_of = |default: &Text| default.measure(&mut Report::default())?.1;
     if !node.is_map() && !node.items().is_empty() {
         let default = node.text("a default value", report)?;
-        // A value that is set without a unit is meant in the unit of the default.
-        let unit = default.measure(&mut Report::default()).and_then(|(_, unit)| unit);
-        return Some(Argument { text: set.unwrap_or_else(|| default.clone()), unit });
+        let Argument { text, unit } = set.unwrap_or_else(|| Argument { text: default.clone(), unit: None });
+        return Some(Argument { text, unit: unit.or_else(|| unit_of(default)) });
     }
-    let fields = Fields::of(node, "a parameter", &["default", "unit", "min", "max", "description"], report)?;
+    let fields =
+        Fields::of(node, "a parameter", &["default", "kind", "unit", "min", "max", "description"], report)?;
     let default = fields.text("default", report);
     let unit = match fields.text("unit", report) {
         Some(unit) => Some(unit.unit(report)?),
-        None => default.and_then(|default| default.measure(&mut Report::default())?.1),
+        None => default.and_then(unit_of),
     };
-    let Some(text) = set.or(default.cloned()) else {
-        let help = format!("give it a `default`, or pass --set {}=VALUE", name.value);
-        return report.fail_with(
-            Code::MissingKey,
-            &name.origin,
-            format!("the parameter `{}` has no value", name.value),
-            help,
-        );
+    let Some(value) = set.or_else(|| Some(Argument { text: default?.clone(), unit })) else {
+        let help = match call {
+            Some(_) => format!("add `with: {{{}: VALUE}}`", name.value),
+            None => format!("give it a `default`, or pass --set {}=VALUE", name.value),
+        };
+        let message = format!("the parameter `{}` has no value", name.value);
+        return report.fail_with(Code::MissingKey, call.unwrap_or(&name.origin), message, help);
     };
-    let argument = Argument { text, unit };
-    for (key, side) in [("min", "below"), ("max", "above")] {
-        let Some(limit) = fields.get(key) else { continue };
-        let (bound, (number, from)) = limit.number_in(unit, report).zip(argument.measure(report))?;
-        let number = from.zip(unit).map_or(Some(number), |(from, to)| from.convert(number, to));
-        if number.is_none_or(|number| if key == "min" { number < bound } else { number > bound }) {
-            let relation = if number.is_some() { side } else { "not comparable with" };
-            let message = format!("{} = {} is {relation} this {key}", name.value, argument.text.value);
-            return report.fail(Code::Value, &limit.origin, message);
-        }
+    let argument = Argument { unit: value.unit.or(unit), ..value };
+    let place = if argument.text.origin.line > 0 { &argument.text.origin } else { &name.origin };
+    if let Some(misfit) = misfit(&argument, &fields, unit, report)? {
+        return report.fail(Code::Value, place, format!("{} = {} {misfit}", name.value, argument.text.value));
     }
     Some(argument)
+}
+
+/// What a value does against the kind, the unit and the limits that are declared for it.
+fn misfit(
+    argument: &Argument,
+    fields: &Fields<'_>,
+    unit: Option<Unit>,
+    report: &mut Report,
+) -> Option<Option<String>> {
+    let kind = match fields.get("kind") {
+        Some(kind) => kind.keyword(KINDS, report)?,
+        None if ["unit", "min", "max"].iter().any(|key| fields.get(key).is_some()) => ValueKind::Analog,
+        None => ValueKind::Text,
+    };
+    if matches!(kind, ValueKind::Text | ValueKind::Binary) {
+        let fits = kind == ValueKind::Text || boolean(&argument.text.value).is_some();
+        return Some((!fits).then(|| "is not true or false".to_owned()));
+    }
+    let (number, from) = match parse_duration(&argument.text.value) {
+        Ok(time) if unit.and_then(|unit| unit.ratio(Unit::SECOND)).is_some() => {
+            (time.as_secs_f64(), Some(Unit::SECOND))
+        }
+        _ => argument.measure(report)?,
+    };
+    let Some(number) = from.zip(unit).map_or(Some(number), |(from, to)| from.convert(number, to)) else {
+        return Some(unit.map(|unit| format!("does not convert to {unit}")));
+    };
+    if kind == ValueKind::Integer && number.fract() != 0.0 {
+        return Some(Some("is not a whole number".to_owned()));
+    }
+    for (key, side) in [("min", "below"), ("max", "above")] {
+        let Some(limit) = fields.get(key) else { continue };
+        let bound = limit.number_in(unit.or(from), report)?;
+        if if key == "min" { number < bound } else { number > bound } {
+            return Some(Some(format!("is {side} the {key} of {bound} ({})", limit.origin)));
+        }
+    }
+    Some(None)
 }

@@ -2,13 +2,17 @@
 
 mod actions;
 mod arguments;
+mod component;
 mod steps;
+mod structured;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use polgate_model::{Chart, ChartParts, ServiceId, ServiceState};
+use polgate_model::{Chart, ChartParts, Origin, ServiceId, ServiceState, State, StateTest};
 
+use self::arguments::Argument;
+use self::component::Component;
 use crate::condition::Resolver;
 use crate::diagnostic::{Report, every};
 use crate::names::Scope;
@@ -19,16 +23,20 @@ use crate::{Code, Source};
 pub(crate) use arguments::Arguments;
 
 const KEYS: &[&str] =
-    &["version", "name", "description", "parameters", "begins", "steps", "transitions", "on_fault"];
+    &["version", "name", "description", "parameters", "begins", "steps", "transitions", "do", "on_fault"];
 
 impl Source {
-    /// The parameters that this recipe declares; none if it is not one. Reading it says what is wrong with it.
+    /// The names that can be given a value: a recipe's parameters, and a component's roles too.
+    /// A file that is neither has none. Reading it says what is wrong with it.
     pub fn recipe_parameters(self: &Arc<Self>) -> Vec<String> {
         let report = &mut Report::default();
         let root = yaml::parse(self, report);
-        let fields = root.as_ref().and_then(|root| Fields::of_file(root, "a recipe file", KEYS, report));
-        let declared = fields.map(|fields| fields.entries("parameters", report)).unwrap_or_default();
-        declared.iter().map(|(name, _)| name.value.clone()).collect()
+        let Some(fields) = root.as_ref().and_then(|root| Fields::of(root, "a recipe file", KEYS, report))
+        else {
+            return Vec::new();
+        };
+        let declared = ["parameters", "roles"].map(|key| fields.entries(key, report));
+        declared.into_iter().flatten().map(|(name, _)| name.value.clone()).collect()
     }
 }
 
@@ -39,21 +47,83 @@ pub(crate) fn read(
     report: &mut Report,
 ) -> Option<Chart> {
     let root = yaml::parse(source, report)?;
-    let fields = Fields::of_file(&root, "a recipe file", KEYS, report)?;
-    let name = fields.text("name", report).map_or_else(|| source.stem(), |name| name.value.clone());
-    let arguments = Arguments::read(fields.entries("parameters", report), given, &source.name, report);
-    let resolver = Resolver { arguments: Some(&arguments), ..plant };
-    let begins = begins(fields.entries("begins", report), plant.scope, report);
-    let parts = steps::read(&fields, resolver, &arguments, report)?;
-    let sources = vec![source.digest().clone()];
-    Some(Chart::new(ChartParts { name, parameters: arguments.values(), begins: begins?, sources, ..parts }))
+    let whole = Origin { file: source.name.clone(), ..Origin::default() };
+    let mut parts = if Component::is(&root) {
+        alone(&Component::read(&root, report)?, given, &whole, plant, report)
+    } else {
+        recipe(&root, source, arguments_of(given, &whole), plant, report)
+    }?;
+    parts.sources.insert(0, source.digest().clone());
+    Some(Chart::new(parts))
 }
 
-fn begins(
-    entries: &[(Text, Node)],
-    scope: Scope<'_>,
+fn arguments_of<'a>(
+    given: impl IntoIterator<Item = &'a (String, String)>,
+    file: &Origin,
+) -> Vec<(Text, Argument)> {
+    given
+        .into_iter()
+        .map(|(name, value)| (Text::attributed(name, file), Argument::given(value, file)))
+        .collect()
+}
+
+fn recipe(
+    root: &Node,
+    source: &Source,
+    given: Vec<(Text, Argument)>,
+    plant: Resolver<'_>,
     report: &mut Report,
-) -> Option<Vec<(ServiceId, ServiceState)>> {
+) -> Option<ChartParts> {
+    let fields = Fields::of_file(root, "a recipe file", KEYS, report)?;
+    let name = fields.text("name", report).map_or_else(|| source.stem(), |name| name.value.clone());
+    let arguments = Arguments::read(fields.entries("parameters", report), given, None, report);
+    let resolver = Resolver { arguments: Some(&arguments), ..plant };
+    let begins = states(fields.entries("begins", report), plant.scope, report);
+    let parts = match fields.one_of(&["steps", "do"], report)? {
+        ("steps", _) => steps::read(&fields, resolver, &arguments, report)?,
+        (_, items) => {
+            fields.forbid("transitions", "do", report);
+            structured::recipe(items, fields.get("on_fault"), resolver, &arguments, report)
+        }
+    };
+    Some(ChartParts {
+        name,
+        parameters: arguments.values(),
+        begins: beginning(&begins?, plant.scope),
+        ..parts
+    })
+}
+
+/// A component as a recipe that begins in what it requires, and ends only in what it promises to leave.
+fn alone(
+    component: &Component<'_>,
+    given: &[(String, String)],
+    file: &Origin,
+    plant: Resolver<'_>,
+    report: &mut Report,
+) -> Option<ChartParts> {
+    let (modules, values): (Vec<_>, Vec<_>) = given.iter().partition(|(name, _)| component.has_role(name));
+    let modules =
+        modules.iter().map(|pair| (Text::attributed(&pair.0, file), Text::attributed(&pair.1, file)));
+    let roles = component.cast(modules.collect(), None, plant.scope, report);
+    let arguments = Arguments::read(component.parameters, arguments_of(values, file), None, report);
+    let roles = roles?;
+    let resolver = component::resolver(plant, &roles, &arguments);
+    let requires = states(component.requires, resolver.scope, report);
+    let parts = structured::component(component, resolver, &arguments, report);
+    let (name, parameters) = (component.name.to_owned(), arguments.values());
+    Some(ChartParts { name, parameters, begins: beginning(&requires?, plant.scope), ..parts })
+}
+
+fn beginning(states: &[StateTest], scope: Scope<'_>) -> Vec<(ServiceId, ServiceState)> {
+    let begin = |&StateTest { service, procedure, state }: &StateTest| {
+        (service, ServiceState::new(state, procedure.unwrap_or(scope.plant[service].default_procedure)))
+    };
+    states.iter().map(begin).collect()
+}
+
+/// The entries of `begins`, `requires` or `leaves`.
+fn states(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Report) -> Option<Vec<StateTest>> {
     let mut seen = HashSet::new();
     every(entries.iter().map(|(name, state)| {
         let named = name.parts(report).and_then(|parts| scope.service(&parts, report));
@@ -63,9 +133,9 @@ fn begins(
             return report.fail(
                 Code::Repeated,
                 &name.origin,
-                format!("{} begins in two states", scope.plant.service_name(service)),
+                format!("{} is given two states", scope.plant.service_name(service)),
             );
         }
-        Some((service, ServiceState::new(state, procedure.unwrap_or(scope.plant[service].default_procedure))))
+        Some(StateTest { service, procedure: procedure.filter(|_| state != State::Idle), state })
     }))
 }

@@ -56,10 +56,10 @@ fn step(
     arguments: &Arguments,
     report: &mut Report,
 ) -> Option<Step> {
-    const KEYS: &[&str] = &["do", "timeout"];
+    const KEYS: &[&str] = &["do", "timeout", "description"];
     let (items, timeout) = if KEYS.iter().any(|key| node.has_key(key)) {
         let fields = Fields::of(node, "a step", KEYS, report)?;
-        (fields.items("do"), fields.get("timeout").and_then(|timeout| timeout.duration(report)))
+        (fields.items("do"), fields.get("timeout").and_then(|timeout| arguments.timeout(timeout, report)))
     } else {
         (node.items(), None)
     };
@@ -98,7 +98,7 @@ fn transition(
     resolver: Resolver<'_>,
     report: &mut Report,
 ) -> Option<Transition> {
-    let fields = Fields::of(node, "a transition", &["from", "to", "when"], report)?;
+    let fields = Fields::of(node, "a transition", &["from", "to", "when", "description"], report)?;
     let [from, to] = ["from", "to"].map(|key| steps.list(fields.require(key, report)?, report));
     let when = fields.get("when").map_or(Some(Condition::TRUE), |when| resolver.read(when, report));
     let from: Option<_> = from?.into_iter().collect();

@@ -183,6 +183,8 @@ impl Builder<'_> {
             diagnostic.help(
                 "a value that begins with a quoted name needs quotes round the whole: '\"My module\".Dose'",
             );
+        } else if line.contains("confirmed \"") {
+            diagnostic.help("put the whole condition in single quotes: 'confirmed \"Sample: taken?\"'");
         }
         None
     }

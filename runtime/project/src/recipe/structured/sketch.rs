@@ -1,0 +1,71 @@
+//! A chart while it is being drawn.
+
+use std::collections::{HashMap, HashSet};
+
+use polgate_model::{ChartParts, Condition, Origin, Step, StepId, Transition};
+
+/// Steps are made before it is known what they will do, and get their name and place from the first that they do.
+#[derive(Default)]
+pub(super) struct Sketch {
+    parts: ChartParts,
+    /// What goes before the names of new steps: the components that they are in.
+    pub prefix: String,
+    taken: HashSet<String>,
+    /// How often each name was asked for.
+    asked: HashMap<String, usize>,
+}
+
+impl Sketch {
+    pub fn add(&mut self) -> StepId {
+        self.parts.steps.push(Step::default());
+        StepId::at(self.parts.steps.len() - 1)
+    }
+
+    /// The step, with this name and place unless it has them already.
+    pub fn named(&mut self, id: StepId, name: &str, origin: &Origin) -> &mut Step {
+        let step = &mut self.parts.steps[id.index()];
+        if step.name.is_empty() {
+            let name = format!("{}{name}", self.prefix);
+            let asked = self.asked.entry(name.clone()).or_default();
+            while step.name.is_empty() || !self.taken.insert(step.name.clone()) {
+                *asked += 1;
+                step.name = if *asked == 1 { name.clone() } else { format!("{name}_{asked}") };
+            }
+            step.origin = origin.clone();
+        }
+        step
+    }
+
+    /// A transition; one to no step leads into `end`.
+    pub fn link(&mut self, from: &[StepId], to: &[StepId], when: Condition, origin: &Origin) {
+        let (from, to, origin) = (from.to_vec(), to.to_vec(), origin.clone());
+        self.parts.transitions.push(Transition { from, ends: to.is_empty(), to, when, origin });
+    }
+
+    /// A new step that follows these on a condition.
+    pub fn then(&mut self, from: &[StepId], when: Condition, origin: &Origin) -> StepId {
+        let next = self.add();
+        self.link(from, &[next], when, origin);
+        next
+    }
+
+    /// The step if it has no actions yet, or else a new one after it.
+    pub fn empty(&mut self, at: StepId, origin: &Origin) -> StepId {
+        if self.parts.steps[at.index()].actions.is_empty() {
+            at
+        } else {
+            self.then(&[at], Condition::TRUE, origin)
+        }
+    }
+
+    /// The chart, with `initial` moved to the front, where the initial step belongs.
+    pub fn finish(self, initial: StepId, on_fault: Option<StepId>) -> ChartParts {
+        let mut parts = ChartParts { on_fault, ..self.parts };
+        parts.steps[..=initial.index()].rotate_right(1);
+        let mentions = parts.transitions.iter_mut().flat_map(|each| each.from.iter_mut().chain(&mut each.to));
+        for step in mentions.chain(&mut parts.on_fault).filter(|step| **step <= initial) {
+            *step = StepId::at((step.index() + 1) % (initial.index() + 1));
+        }
+        parts
+    }
+}

@@ -1,0 +1,86 @@
+//! The language of conditions.
+
+use crate::support::{check_recipe, plant, recipe};
+
+const HEAD: &str = "parameters: {v: 500 ml, t: {default: 300, unit: K}, d: 5m, yes: true, n: 3}\nsteps: {a: []}\ntransitions:\n- from: a\n  to: end\n  when: ";
+
+#[test]
+fn conditions_mean_what_they_say() {
+    let project = plant("conditions: {low: A.L <= 0.05, low-or-on: low or A.On}");
+    for (written, meant) in [
+        ("A.On or A.X < 1 and A.X > 0", "A.On or (A.X < 1 and A.X > 0)"),
+        ("(A.On OR A.X<1) And A.X>0", "(A.On or A.X < 1) and A.X > 0"),
+        ("not A.Dose is Idle and A.On", "not A.Dose is Idle and A.On"),
+        ("not (A.Dose is Idle and A.On)", "not (A.Dose is Idle and A.On)"),
+        ("not not A.On", "A.On"),
+        ("A.Dose is not RUNNING", "not A.Dose is Execute"),
+        ("A.Fill.Steady is idle", "A.Fill is Idle"),
+        ("A.Fill.Steady reached paused", "A.Fill.Steady reached Paused"),
+        ("low-or-on and not low", "(A.L <= 0.05 or A.On) and not A.L <= 0.05"),
+        ("NO.off is Idle", "NO.off is Idle"),
+        (r#"'"1.10"."Rühren 2" is Idle'"#, r#""1.10"."Rühren 2" is Idle"#),
+        (
+            "B.and is Idle and not.is is Idle and not not.or > 1",
+            "B.and is Idle and not.is is Idle and not not.or > 1",
+        ),
+        ("A.X-1 - 1 > A.X", "-A.X + A.X-1 > 1"),
+        ("2 + 3 * A.X / 2 - 1 >= -(4 - 1e1)", "1.5 * A.X >= 5"),
+        ("10 - 4 - 3 == A.X", "-A.X == -3"),
+        ("A.L < 500 ml", "A.L < 0.5"),
+        ("250ml * 2 != A.L", "-A.L != -0.5"),
+        ("B.F > 0.1 l/s", "B.F > 6"),
+        ("A.P - B.P <= 200 mbar", "A.P - B.P <= 0.2"),
+        ("A.T > 300 K", "A.T > 26.85"),
+        ("A.T > B.T", "A.T - B.T > 0"),
+        ("B.T - A.T < 2 °C", "-A.T + B.T < 2"),
+        ("abs(A.X - 5) < 1", "(A.X < 5 and -A.X < -4) or (not A.X < 5 and A.X < 6)"),
+        ("A.On == false", "not A.On"),
+        ("A.On == 1", "A.On"),
+        ("A.L > $v * $n", "A.L > 1.5"),
+        ("$t > 20 °C and $t < 30 °C", "true"),
+        ("not $yes", "false"),
+        ("after $d", "after 5m"),
+        ("(after 1 h 30 min) or after PT90S and A.On", "after 1h30m or (after 1m30s and A.On)"),
+        (r#"confirmed "Is it ""clear"" or not?""#, r#"confirmed "Is it ""clear"" or not?""#),
+        (">\n    A.On and\n    A.X < 1\n", "A.On and A.X < 1"),
+    ] {
+        let chart = recipe(&project, &format!("{HEAD}{written}"));
+        assert_eq!(project.plant.condition_text(&chart.transitions[0].when), meant, "{written}");
+    }
+}
+
+#[test]
+fn a_mistake_in_a_condition_is_pointed_at() {
+    let project = plant("conditions: {low: A.L <= 0.05}");
+    for (marked, error) in [
+        ("A.§Dsoe is Idle", "[unknown-name]…A has no service `Dsoe`…did you mean `Dose`?"),
+        ("A.Fill.§Stedy is Held", "A.Fill has no procedure…`Steady`"),
+        ("A.Dose is §Complete", "no state `Complete`…`Completed`"),
+        (r#"'"1.10"."Rühren 2" is §Idel'"#, "`Idle`"),
+        ("§lwo", "no condition is named `lwo`"),
+        ("A.L §= 5", "[syntax]…with `==`"),
+        ("A.L < 1§,5", "decimal comma"),
+        ("A.L < 1 §litres", "if this is a unit"),
+        ("A.On §&& A.On", "write `and`"),
+        ("(A.On§", "expected `)`"),
+        ("A.On and§", "expected a name…found the end"),
+        ("0 < A.X §< 5", "expected `and`, `or` or the end"),
+        ("confirmed §\"Batch #3 done?\"", "closing quote is missing"),
+        ("§A.L < 5 kg", "[value]…kg does not convert to l"),
+        ("§A.X < 5 kg", "write the number alone"),
+        ("abs(§A.T - $t) < 2", "could be a reading or a difference; write it in °C"),
+        ("§A.X * B.Y > 1", "only by a number"),
+        ("§A.X / 0 > 1", "zero"),
+        ("§A.X > 1e308 * 10", "too large"),
+        ("§A.X + 1", "a number, not a condition"),
+        ("A.§Tag == 1", "string signal"),
+        ("after §30", "not a duration"),
+        ("after §1,5 s", "comma"),
+        ("after $§v", "$v is not a duration"),
+        ("A.X > $§m", "no parameter `m`"),
+        ("§not (A.On and after 5s)", "[rule]…may not stand under `not`"),
+        ("§A.Dose.Start.Now is Idle", "expected Module.Service"),
+    ] {
+        check_recipe(&project, &format!("{HEAD}{marked}"), &[error]);
+    }
+}

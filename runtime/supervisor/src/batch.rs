@@ -201,6 +201,9 @@ impl Running {
                 self.reminder = (now + REMINDERS.0, REMINDERS.0);
             }
             (console.notify)(self.id, Notice::Event(event));
+            if console.attended && matches!(event, Event::Held { .. }) {
+                (console.notify)(self.id, Notice::Prompt("type resume, stop or abort"));
+            }
         }
         if self.reminder.0 <= now && self.engine.outcome().is_none() {
             let pause = (self.reminder.1 * 2).min(REMINDERS.1);

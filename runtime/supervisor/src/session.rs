@@ -54,22 +54,12 @@ pub(crate) struct Session<'a> {
     router: Router,
     questions: Questions,
     has_answers: bool,
-    is_leaving: bool,
 }
 
 impl<'a> Session<'a> {
     pub fn new(batches: Vec<Running>, field: &'a Field, console: &'a mut Console, clock: Clock) -> Self {
         let router = Router::new(Arc::clone(&batches[0].plant));
-        Self {
-            batches,
-            field,
-            console,
-            clock,
-            router,
-            questions: Questions::default(),
-            has_answers: true,
-            is_leaving: false,
-        }
+        Self { batches, field, console, clock, router, questions: Questions::default(), has_answers: true }
     }
 
     pub async fn run(mut self, mut messages: UnboundedReceiver<Message>) -> Vec<Running> {
@@ -96,7 +86,7 @@ impl<'a> Session<'a> {
     }
 
     fn is_done(&self, batch: &Running) -> bool {
-        let waits_for_operator = self.console.attended && self.has_answers && !self.is_leaving;
+        let waits_for_operator = self.console.attended && self.has_answers;
         batch.engine.outcome().is_some_and(|(outcome, _)| outcome != Outcome::Held || !waits_for_operator)
     }
 
@@ -162,7 +152,7 @@ impl<'a> Session<'a> {
         let (only, request) = match instruction {
             Instruction::Request(only, request) => (only, request),
             Instruction::Leave => {
-                self.is_leaving = true;
+                self.console.attended = false;
                 (None, Request::Hold)
             }
             // Typed with no question before it, an answer must not confirm one that nobody has read.

@@ -46,7 +46,10 @@ impl Loader for Setup<'_> {
     }
 
     fn options(&self, project: &Project) -> Options {
-        self.budget.limit(load::gate_options(project), self.terminal)
+        let mut options = self.budget.limit(load::gate_options(project), self.terminal);
+        // A batch asks the gate many times, and says itself when it waits for it.
+        options.progress = None;
+        options
     }
 }
 
@@ -69,7 +72,7 @@ impl Desk {
             keyboard::listen(sender);
         }
         let attended = listens && io::stdin().is_terminal();
-        let (notify, shown) = progress::show(terminal, self.verbose, attended);
+        let (notify, shown) = progress::show(terminal, self.verbose);
         let login = ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
         let user = self.user.clone().or(login).unwrap_or_else(|| "operator".to_owned());
         let mut console = Console { user, attended, instructions, notify };

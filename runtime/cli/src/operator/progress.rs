@@ -14,7 +14,7 @@ use crate::terminal::Terminal;
 type Notify = Box<dyn Fn(BatchId, Notice<'_>)>;
 
 /// A listener, and the thread that prints for it, so that a terminal that is stuck never stalls a batch.
-pub(super) fn show(terminal: Terminal, verbose: bool, attended: bool) -> (Notify, JoinHandle<()>) {
+pub(super) fn show(terminal: Terminal, verbose: bool) -> (Notify, JoinHandle<()>) {
     let (lines, to_print) = mpsc::channel::<(BatchId, f64, String)>();
     let printer = std::thread::spawn(move || {
         let (mut first, mut several) = (None, false);
@@ -26,20 +26,17 @@ pub(super) fn show(terminal: Terminal, verbose: bool, attended: bool) -> (Notify
     });
     let began = Instant::now();
     let notify = move |batch, notice: Notice<'_>| {
-        if let Some(line) = line(notice, verbose, attended) {
+        if let Some(line) = line(notice, verbose) {
             lines.send((batch, began.elapsed().as_secs_f64(), line)).ok();
         }
     };
     (Box::new(notify), printer)
 }
 
-fn line(notice: Notice<'_>, verbose: bool, attended: bool) -> Option<String> {
+fn line(notice: Notice<'_>, verbose: bool) -> Option<String> {
     Some(match notice {
         Notice::Waiting(wait) => format!("  waiting: {wait}"),
         Notice::Prompt(prompt) => format!("> {prompt}"),
-        Notice::Event(event @ Event::Held { .. }) if attended => {
-            format!("{event}; type resume, stop or abort")
-        }
         Notice::Event(Event::Verdict { verdict, .. }) => format!("{verdict} from the live states"),
         Notice::Event(Event::State { state, .. }) if !verbose && state.is_transient() => return None,
         Notice::Event(

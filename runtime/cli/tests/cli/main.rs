@@ -4,6 +4,7 @@ mod bad_input;
 mod certs;
 mod descriptions;
 mod faults;
+mod formats;
 mod gate;
 mod mtp;
 mod plugin;

@@ -237,6 +237,11 @@ impl Engine {
         &self.kept.state
     }
 
+    /// Whether every observation is accounted for, by a move of the model or as a departure from it.
+    pub fn is_up_to_date(&self) -> bool {
+        self.live.unexplained.is_empty()
+    }
+
     /// The recipe on its plant.
     pub fn batch(&self) -> Batch<'_> {
         Batch { plant: &self.plant, chart: &self.chart }

@@ -5,13 +5,14 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
-use polgate_engine::{Done, Engine, Event, Input, Job, Output, Ticket, Time};
+use polgate_engine::{Done, Engine, Event, Input, Job, Output, Request, Ticket, Time};
 use polgate_gate::{Options, Verdict};
 use polgate_journal::{BatchId, Journal};
 use polgate_model::{Beginning, Chart, Plant, ServiceId};
 use polgate_project::Sources;
 use tokio::sync::oneshot;
 
+use crate::comeback::Comeback;
 use crate::field::{Field, Ids};
 use crate::jobs::{self, Trigger};
 use crate::session::Mailbox;
@@ -35,6 +36,7 @@ pub(crate) struct Running {
     pub verdict: Option<Verdict>,
     /// Why the batch ended, if its last entry says.
     pub reason: Option<String>,
+    pub comeback: Comeback,
     options: Options,
     /// Set to withdraw the question that the gate is working on.
     withdraw: Arc<AtomicBool>,
@@ -53,11 +55,12 @@ pub(crate) struct Outfit {
     pub chart: Arc<Chart>,
     pub sources: Sources,
     pub options: Options,
+    pub auto_resume: bool,
 }
 
 impl Running {
     pub fn new(engine: Engine, outfit: Outfit, mailbox: Mailbox, now: Time) -> Self {
-        let Outfit { id, journal, plant, chart, sources, options } = outfit;
+        let Outfit { id, journal, plant, chart, sources, options, auto_resume } = outfit;
         Self {
             id,
             engine,
@@ -69,6 +72,7 @@ impl Running {
             mailbox,
             verdict: None,
             reason: None,
+            comeback: Comeback::new(auto_resume),
             options,
             withdraw: Arc::default(),
             triggers: HashMap::new(),
@@ -83,6 +87,7 @@ impl Running {
             Input::Verdict(verdict) => self.verdict = Some((**verdict).clone()),
             _ => {}
         }
+        self.comeback.observe(&input);
         self.engine.handle(now, input);
     }
 
@@ -117,6 +122,11 @@ impl Running {
         }
         effects.into_iter().for_each(|effect| self.carry_out(effect, written.is_ok(), field));
         self.tell(now, &events, console);
+        // Only now, when all that the modules showed on their return has had its chance to raise an alarm.
+        if self.comeback.is_due() && self.engine.is_up_to_date() {
+            self.handle(now, Input::Operator("auto_resume".to_owned(), Request::Resume));
+            self.advance(now, field, console);
+        }
     }
 
     /// Without a journal, only what protects goes out.
@@ -159,10 +169,7 @@ impl Running {
         });
         tokio::spawn(async move {
             let Ok(verdict) = answered.await else {
-                return mailbox.post(Input::Operator(
-                    "the failure of the gate".to_owned(),
-                    polgate_engine::Request::Hold,
-                ));
+                return mailbox.post(Input::Operator("the failure of the gate".to_owned(), Request::Hold));
             };
             field.refresh().await;
             mailbox.post_verdict(verdict, withdrawn);
@@ -194,6 +201,7 @@ impl Running {
 
     fn tell(&mut self, now: Time, events: &[Event], console: &Console) {
         for event in events {
+            self.comeback.follow(event);
             if let Event::Ended { reason, .. } = event {
                 self.reason.clone_from(reason);
             }

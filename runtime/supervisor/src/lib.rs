@@ -6,6 +6,7 @@
 mod admission;
 mod batch;
 mod clock;
+mod comeback;
 mod console;
 mod error;
 mod field;

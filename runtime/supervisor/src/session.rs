@@ -86,8 +86,8 @@ impl<'a> Session<'a> {
     }
 
     fn is_done(&self, batch: &Running) -> bool {
-        let waits_for_operator = self.console.attended && self.has_answers;
-        batch.engine.outcome().is_some_and(|(outcome, _)| outcome != Outcome::Held || !waits_for_operator)
+        let may_go_on = self.console.attended && self.has_answers || batch.comeback.is_awaited();
+        batch.engine.outcome().is_some_and(|(outcome, _)| outcome != Outcome::Held || !may_go_on)
     }
 
     fn advance(&mut self) {

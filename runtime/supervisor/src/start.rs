@@ -61,6 +61,7 @@ impl<'a> Start<'a> {
             chart,
             sources: project.sources.clone(),
             options: loader.options(project),
+            auto_resume: project.settings.auto_resume,
         };
         self.candidates.push(Candidate { outfit, needs, timeouts, memory });
     }

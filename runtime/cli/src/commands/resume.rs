@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use polgate_engine::Request;
+use polgate_engine::{Outcome, Request};
 use polgate_journal::BatchId;
 use polgate_supervisor::Resumption;
 
@@ -53,6 +53,6 @@ impl Resume {
             operator::runtime()?.block_on(self.desk.attend(terminal, true, async |setup, console| {
                 polgate_supervisor::resume(&self.plant, &self.data, &how, setup, console).await
             }));
-        operator::report(endings, &self.plant, &self.data, terminal)
+        operator::report(endings, &self.plant, &self.data, Outcome::Held, terminal)
     }
 }

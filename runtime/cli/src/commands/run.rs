@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
+use polgate_engine::Outcome;
 use polgate_project::{Pins, Project};
 use polgate_supervisor::Recipe;
 
@@ -42,7 +43,7 @@ impl Run {
             operator::runtime()?.block_on(self.desk.attend(terminal, true, async |setup, console| {
                 polgate_supervisor::run(&project, &recipes, &self.data, setup, console).await
             }));
-        operator::report(endings, &self.plant, &self.data, terminal)
+        operator::report(endings, &self.plant, &self.data, Outcome::Stopped, terminal)
     }
 }
 

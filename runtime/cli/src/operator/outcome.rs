@@ -12,11 +12,13 @@ use crate::exit::{Ending, Exit, Failure};
 use crate::terminal::Terminal;
 use crate::verdict;
 
-/// Prints the result of `run` or `resume`. The first batch that did not complete decides the exit code.
+/// Prints the result of `run` or `resume`; `without_disk` is how a batch stands if the data folder fails at once.
+/// The first batch that did not complete decides the exit code.
 pub fn report(
     result: Result<Vec<supervisor::Ending>, Error>,
     plant: &Path,
     data: &Path,
+    without_disk: Outcome,
     terminal: Terminal,
 ) -> Ending {
     let endings = match result {
@@ -26,7 +28,7 @@ pub fn report(
             return not_begun(Outcome::Refused, &owned, terminal).map(|()| Exit::Refused);
         }
         Err(disk @ Error::Journal(polgate_journal::Error::Io { .. })) => {
-            return not_begun(Outcome::Stopped, &disk, terminal).map(|()| Exit::Unfinished);
+            return not_begun(without_disk, &disk, terminal).map(|()| Exit::Unfinished);
         }
         Err(other) => return Err(Failure::bad_input(other)),
     };

@@ -211,6 +211,25 @@ fn a_silent_link_raises_an_alarm_and_in_the_end_holds_the_batch() {
     assert_eq!(rig.taken("A.Dose"), [Start, Complete]);
 }
 
+#[test]
+fn a_batch_goes_on_by_itself_after_a_lost_link_if_the_plant_says_so_and_nothing_else_happened() {
+    for rebooted in [false, true] {
+        let rig = Rig::new(&format!("{PLANT}settings: {{patience: 1s, auto_resume: true}}"), DOSE);
+        let mut run = dosing(&rig);
+        rig.runtime.block_on(rig.sim.end(A));
+        run.shows("held: ");
+        enough(&rig);
+        if rebooted {
+            rig.runtime.block_on(rig.sim.reboot(A)).unwrap();
+            run.finish().exits(4).says("A.Dose is Idle, but was expected to stay Execute");
+        } else {
+            rig.runtime.block_on(rig.sim.restart(A)).unwrap();
+            run.finish().exits(0);
+        }
+        assert_eq!(rig.recorded("operator").len(), usize::from(!rebooted));
+    }
+}
+
 /// The program under another, such as a shell or strace.
 fn wrapped(rig: &Rig, wrapper: &[&str], arguments: &[&str]) -> Process {
     let inner = rig.folder.command(arguments);

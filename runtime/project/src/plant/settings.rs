@@ -14,14 +14,19 @@ pub struct Settings {
     pub command_timeout: Option<Duration>,
     /// How long a batch waits for a module that is out of reach or withholds a command, if the plant file says.
     pub patience: Option<Duration>,
+    /// Whether a batch that holds for a lost link goes on by itself when the link is back.
+    pub auto_resume: bool,
 }
 
 impl Settings {
     pub(super) fn read(node: Option<&Node>, report: &mut Report) -> Self {
-        const KEYS: &[&str] = &["command_timeout", "patience"];
+        const KEYS: &[&str] = &["command_timeout", "patience", "auto_resume"];
         let Some(fields) = node.and_then(|node| Fields::of(node, "`settings`", KEYS, report)) else {
             return Self::default();
         };
+        let auto_resume = fields
+            .get("auto_resume")
+            .and_then(|node| node.keyword(&[("true", true), ("false", false)], report));
         let mut timeout = |key| {
             let node = fields.get(key)?;
             match node.duration(report)? {
@@ -29,6 +34,10 @@ impl Settings {
                 timeout => Some(timeout),
             }
         };
-        Self { command_timeout: timeout("command_timeout"), patience: timeout("patience") }
+        Self {
+            command_timeout: timeout("command_timeout"),
+            patience: timeout("patience"),
+            auto_resume: auto_resume == Some(true),
+        }
     }
 }

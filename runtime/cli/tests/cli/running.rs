@@ -243,7 +243,7 @@ transitions:
     );
     folder.run(RUN).exits(0).says("P.Dose reports Elapsed");
 
-    let module = polgate_mtp::read(&folder.path().join("manifest.aml")).unwrap();
+    let module = polgate_mtp::read(folder.path().join("manifest.aml")).unwrap();
     let (dose, stir) = (module.service("Dose").unwrap(), module.service("Stir").unwrap());
     let speed = &stir.procedures[0].parameters[0].assembly;
     let nodes = [

@@ -108,6 +108,10 @@ pub struct ChartParts {
     pub transitions: Vec<Transition>,
     /// The step that takes over from all others after a fault.
     pub on_fault: Option<StepId>,
+    /// The states that the `on_fault` steps have to leave the plant in, and where that is written.
+    pub safe: Option<(Condition, Origin)>,
+    /// How many faults every proof has to cover, up to [`Chart::MOST_FAULTS`].
+    pub faults: u8,
     /// The files that all this came from.
     pub sources: Vec<SourceDigest>,
 }
@@ -123,6 +127,8 @@ pub struct Chart {
 impl Chart {
     /// The step that a recipe begins with.
     pub const INITIAL: StepId = StepId(0);
+    /// The most faults that can be asked for.
+    pub const MOST_FAULTS: u8 = 9;
 
     /// Indexes the parts.
     pub fn new(parts: ChartParts) -> Self {

@@ -3,6 +3,7 @@
 mod actions;
 mod arguments;
 mod component;
+mod faults;
 mod steps;
 mod structured;
 
@@ -22,8 +23,19 @@ use crate::{Code, Source};
 
 pub(crate) use arguments::Arguments;
 
-const KEYS: &[&str] =
-    &["version", "name", "description", "parameters", "begins", "steps", "transitions", "do", "on_fault"];
+const KEYS: &[&str] = &[
+    "version",
+    "name",
+    "description",
+    "parameters",
+    "begins",
+    "steps",
+    "transitions",
+    "do",
+    "on_fault",
+    "safe",
+    "faults",
+];
 
 impl Source {
     /// The names that can be given a value: a recipe's parameters, and a component's roles too.
@@ -79,6 +91,8 @@ fn recipe(
     let arguments = Arguments::read(fields.entries("parameters", report), given, None, report);
     let resolver = Resolver { arguments: Some(&arguments), ..plant };
     let begins = states(fields.entries("begins", report), plant.scope, report);
+    let safe = fields.get("safe").and_then(|node| faults::safe(node, resolver, report));
+    let faults = fields.get("faults").and_then(|node| faults::count(node, report)).unwrap_or(0);
     let parts = match fields.one_of(&["steps", "do"], report)? {
         ("steps", _) => steps::read(&fields, resolver, &arguments, report)?,
         (_, items) => {
@@ -90,6 +104,8 @@ fn recipe(
         name,
         parameters: arguments.values(),
         begins: beginning(&begins?, plant.scope),
+        safe,
+        faults,
         ..parts
     })
 }

@@ -78,7 +78,18 @@ impl Project {
         source: &Arc<Source>,
         given: &[(String, String)],
     ) -> Result<Chart, Diagnostics> {
+        self.recipe_with_components(source, given, Sources::default())
+    }
+
+    /// Like [`Project::recipe_from_source`], with texts that stand in for the component files of their names.
+    pub fn recipe_with_components(
+        &self,
+        source: &Arc<Source>,
+        given: &[(String, String)],
+        components: Sources,
+    ) -> Result<Chart, Diagnostics> {
         let mut report = Report::default();
+        report.sources = components;
         let chart = recipe::read(source, given, self.resolver(), &mut report);
         report.conclude(chart)
     }

@@ -51,9 +51,9 @@ pub(crate) struct KeptRecipe {
     file: String,
     text: String,
     given: Vec<(String, String)>,
-    /// The digests of the other files that it was made from.
+    /// The components that it calls.
     #[serde(default)]
-    parts: Vec<String>,
+    parts: Vec<SourceDigest>,
 }
 
 pub(crate) fn digests(sources: &[SourceDigest]) -> Vec<String> {
@@ -64,14 +64,9 @@ pub(crate) fn digests(sources: &[SourceDigest]) -> Vec<String> {
 pub(crate) fn keep_plant(store: &Store, project: &Project) -> Result<String, Error> {
     let mut copies = HashMap::new();
     // Not every source is a file: a plugin's settings are one too.
-    for SourceDigest { file, sha256 } in
-        project.plant.sources.iter().filter(|source| Path::new(&source.file).is_file())
-    {
-        let not_kept = |cause: String| Error::NotKept { file: file.clone(), cause };
-        if store.keep(&fs::read(file).map_err(|cause| not_kept(cause.to_string()))?)? != *sha256 {
-            return Err(not_kept("it changed while it was read".to_owned()));
-        }
-        copies.insert(Path::new(file), sha256);
+    for source in project.plant.sources.iter().filter(|source| Path::new(&source.file).is_file()) {
+        keep_file(store, source)?;
+        copies.insert(Path::new(&source.file), &source.sha256);
     }
     let relocated = project.with_paths(|path| copies.get(path).map(|sha256| format!("./{sha256}")));
     let text = relocated
@@ -79,22 +74,32 @@ pub(crate) fn keep_plant(store: &Store, project: &Project) -> Result<String, Err
     Ok(store.keep(text.as_bytes())?)
 }
 
+fn keep_file(store: &Store, SourceDigest { file, sha256 }: &SourceDigest) -> Result<(), Error> {
+    let not_kept = |cause: String| Error::NotKept { file: file.clone(), cause };
+    if store.keep(&fs::read(file).map_err(|cause| not_kept(cause.to_string()))?)? != *sha256 {
+        return Err(not_kept("it changed while it was read".to_owned()));
+    }
+    Ok(())
+}
+
 impl KeptRecipe {
     pub fn keep(store: &Store, Recipe { source, given, chart }: &Recipe) -> Result<Self, Error> {
         let text = store.keep(source.text.as_bytes())?;
-        Ok(Self {
-            file: source.name.to_string(),
-            text,
-            given: given.clone(),
-            parts: digests(&chart.sources[1..]),
-        })
+        let parts = chart.sources[1..].to_vec();
+        parts.iter().try_for_each(|part| keep_file(store, part))?;
+        Ok(Self { file: source.name.to_string(), text, given: given.clone(), parts })
     }
 
     /// Reads the kept recipe against the plant, and adds it to the plant's sources.
     pub fn load(&self, store: &Store, batch: BatchId, project: &mut Project) -> Result<Arc<Chart>, Error> {
         let source = Arc::new(Source::from_text(&self.file, &intact(store, batch, &self.text)?.text));
-        let chart = project.recipe_from_source(&source, &self.given)?;
-        if digests(&chart.sources[1..]) != self.parts {
+        for part in &self.parts {
+            let mut component = intact(store, batch, &part.sha256)?;
+            component.name = part.file.as_str().into();
+            project.sources.insert(Arc::new(component));
+        }
+        let chart = project.recipe_with_components(&source, &self.given, project.sources.clone())?;
+        if digests(&chart.sources[1..]) != digests(&self.parts) {
             return Err(Error::Unrecoverable(
                 batch,
                 format!("a file that {} uses has changed since", self.file),

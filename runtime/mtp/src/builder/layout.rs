@@ -164,7 +164,13 @@ impl Layout {
             let node = Node { id, data_type: standard_type(attribute, kind), access };
             Attribute { name: attribute.into(), binding: Binding::Node(node) }
         }));
-        DataAssembly { name: name.into(), class, ref_id: guid::of(&["assembly", &stem]), attributes, ..DataAssembly::default() }
+        DataAssembly {
+            name: name.into(),
+            class,
+            ref_id: guid::of(&["assembly", &stem]),
+            attributes,
+            ..DataAssembly::default()
+        }
     }
 
     fn spelling(&self, role: Attr) -> &'static str {

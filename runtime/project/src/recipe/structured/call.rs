@@ -17,7 +17,7 @@ use crate::{Code, Source};
 /// The component files of one recipe, each read once.
 #[derive(Default)]
 pub(super) struct Library {
-    /// By real path; `None` for one whose mistake is reported already.
+    /// By path as it is reached; `None` for one whose mistake is reported already.
     files: HashMap<PathBuf, Option<Node>>,
     pub digests: Vec<SourceDigest>,
     /// The calls that are being written out, the outermost first.
@@ -39,14 +39,17 @@ impl Library {
                 help,
             );
         }
-        let unreadable =
-            |cause: &dyn std::fmt::Display| format!("{} cannot be read: {cause}", path.display());
+        let kept = report.sources.get(&path.display().to_string()).cloned();
         let real = match path.canonicalize() {
             Ok(real) => real,
-            Err(cause) => return report.fail(Code::Unreadable, &written.origin, unreadable(&cause)),
+            Err(_) if kept.is_some() => path.clone(),
+            Err(cause) => {
+                let message = format!("{} cannot be read: {cause}", path.display());
+                return report.fail(Code::Unreadable, &written.origin, message);
+            }
         };
-        let root = self.files.entry(real.clone()).or_insert_with(|| {
-            let source = Arc::new(report.ok(Source::read(&path))?);
+        let root = self.files.entry(path.clone()).or_insert_with(|| {
+            let source = kept.or_else(|| report.ok(Source::read(&path)).map(Arc::new))?;
             self.digests.push(source.digest().clone());
             let root = yaml::parse(&source, report)?;
             if !Component::is(&root) {

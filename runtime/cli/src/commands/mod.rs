@@ -3,6 +3,9 @@
 mod analyze;
 mod certs;
 mod demo;
+mod export;
+mod import;
+mod init;
 mod inspect;
 mod lint;
 mod net;
@@ -21,6 +24,7 @@ pub enum Command {
     Demo(demo::Demo),
     Inspect(inspect::Inspect),
     Lint(lint::Lint),
+    Init(init::Init),
     Verify(verify::Verify),
     Analyze(analyze::Analyze),
     Net(net::Net),
@@ -28,6 +32,8 @@ pub enum Command {
     Run(run::Run),
     Resume(resume::Resume),
     Record(record::RecordCommand),
+    Import(import::Import),
+    Export(export::Export),
     Plugin(plugin::Plugin),
     Certs(certs::Certs),
 }
@@ -38,6 +44,7 @@ impl Command {
             Self::Demo(command) => command.run(terminal),
             Self::Inspect(command) => command.run(terminal),
             Self::Lint(command) => command.run(terminal),
+            Self::Init(command) => command.run(terminal),
             Self::Verify(command) => command.run(terminal),
             Self::Analyze(command) => command.run(terminal),
             Self::Net(command) => command.run(terminal),
@@ -45,6 +52,8 @@ impl Command {
             Self::Run(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),
             Self::Record(command) => command.run(terminal),
+            Self::Import(command) => command.run(terminal),
+            Self::Export(command) => command.run(terminal),
             Self::Certs(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
         }

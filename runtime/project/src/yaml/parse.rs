@@ -177,8 +177,12 @@ impl Builder<'_> {
             report.error(Code::Syntax, &origin, format!("this is not valid YAML: {}", error.info()));
         if line.contains('\t') {
             diagnostic.help("this line has a tab, and YAML indents with spaces only");
-        } else if line.contains('\u{a0}') {
-            diagnostic.help("this line has a no-break space; type an ordinary one");
+        } else if let Some(at) =
+            self.source.text.lines().take(origin.line).position(|line| line.contains('\u{a0}'))
+        {
+            diagnostic.help(format!("line {} has a no-break space; type an ordinary one", at + 1));
+        } else if line.starts_with("```") {
+            diagnostic.help("this line is Markdown's fence round the text; remove it");
         } else if line.contains("\".") {
             diagnostic.help(
                 "a value that begins with a quoted name needs quotes round the whole: '\"My module\".Dose'",

@@ -31,6 +31,9 @@ fn mistakes_in_a_file_as_a_whole() {
     }
     for (text, help) in [
         ("modules:\n\tA: {}", "a tab"),
+        ("name:\u{a0}a\nmodules: {}", "line 2 has a no-break space"),
+        ("modules: {}\n```", "Markdown"),
+        ("modules: {Süd: {}}\nuses: {Su\u{308}d.S: pump}", "looks the same"),
         ("never:\n- \"A B\".S is Idle", "quotes round the whole"),
         ("never:\n- !A.On x", "`!`"),
     ] {

@@ -19,6 +19,8 @@ pub(crate) struct Draft {
     pub steps: Vec<Step>,
     pub transitions: Vec<Transition>,
     pub on_fault: Option<usize>,
+    /// Further keys of the file, each with its text.
+    pub more: Vec<(&'static str, String)>,
 }
 
 #[derive(Default)]
@@ -114,6 +116,7 @@ impl Draft {
             lines.push(format!("  - {{from: {}, to: {}{when}}}", list(from), list(to)));
         }
         lines.extend(self.on_fault.map(|step| format!("on_fault: {}", names[step])));
+        lines.extend(self.more.iter().map(|(key, text)| format!("{key}: {}", scalar(text))));
         lines.join("\n") + "\n"
     }
 

@@ -60,7 +60,7 @@ pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
     let mut figures = figures(plant, chart);
     let (width, height) = lay_out(&mut figures);
     let mut svg = format!(
-        "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
+        "<svg xmlns=\"http://www.w3.org/2000/svg\" xml:space=\"preserve\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
          <title>{}</title>\n<style>{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" style=\"stroke:none\"/>\n",
         escape(printable(&chart.name))
     );

@@ -31,6 +31,12 @@ pub fn to_batchml(project: &Project, chart: &Chart) -> String {
             });
         }
         xml.other(native::FORMAT, native::VERSION);
+        if let Some((safe, _)) = &chart.safe {
+            xml.other(native::SAFE, &project.plant.condition_text(safe));
+        }
+        if chart.faults > 0 {
+            xml.other(native::FAULTS, &chart.faults.to_string());
+        }
         chart.begins.iter().for_each(|&(service, state)| {
             xml.other(native::BEGINS, &project.plant.state_text(service, state))
         });

@@ -13,6 +13,8 @@ use crate::notes::Notes;
 pub(super) const FORMAT: &str = "Polgate.Format";
 pub(super) const BEGINS: &str = "Polgate.Begins";
 pub(super) const ON_FAULT: &str = "Polgate.OnFault";
+pub(super) const SAFE: &str = "Polgate.Safe";
+pub(super) const FAULTS: &str = "Polgate.Faults";
 pub(super) const TIMEOUT: &str = "Polgate.Timeout";
 pub(super) const COMMAND: &str = "Polgate.Command";
 pub(super) const TARGET: &str = "Polgate.Target";
@@ -98,6 +100,9 @@ pub(super) fn lower(recipe: Element<'_>, logic: &Logic<'_>, notes: &mut Notes) -
             .map(Element::verbatim)
             .filter(|when| !when.eq_ignore_ascii_case("true"));
         draft.link(&from, &to, when);
+    }
+    for (key, id) in [("safe", SAFE), ("faults", FAULTS)] {
+        draft.more.extend(other(recipe, id).map(|text| (key, text)));
     }
     for state in other(recipe, BEGINS) {
         let (service, state) = state.rsplit_once(" is ").unwrap_or((&state, ""));

@@ -99,7 +99,7 @@ impl Resolver<'_> {
         let procedure = named.unwrap_or(plant[service].default_procedure);
         let command = match &operation.command {
             Some(word) => Some(
-                Command::from_name(word)
+                Command::from_name(word.trim())
                     .or_else(|| self.fail(Code::UnknownName, format!("there is no command `{word}`")))?,
             ),
             None => None,
@@ -144,6 +144,9 @@ impl Resolver<'_> {
             return None;
         };
         let (name, written) = (parameter.name.clone(), text(&given.value));
+        if given.value.is_null() || given.value.is_array() || given.value.is_object() {
+            return self.fail(Code::Value, format!("{name} of {owner} is {written}, which is no value"));
+        }
         let is_number =
             matches!(parameter.kind, ValueKind::Analog | ValueKind::Integer) && parameter.texts.is_empty();
         if !is_number || written.parse::<f64>().is_ok() {

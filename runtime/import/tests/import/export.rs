@@ -15,6 +15,8 @@ steps:
   '1.10, #2': [{set: B.Stir, with: {Speed: -2.5}}, {set: A.Feed, to: 3}, resume: B.Stir]
   safe: [stop: B.Stir]
 on_fault: safe
+safe: B.Stir is Stopped
+faults: 2
 transitions:
 - {from: <script>, to: '1.10, #2', when: 'A.Level < 1 and confirmed "a: <b>?"'}
 - {from: '1.10, #2', to: <script>, when: after 1h}
@@ -45,7 +47,8 @@ fn exported_batchml_imports_as_the_same_chart() {
         chart = Chart::new(parts);
         let gist = |chart: &Chart| {
             let timeouts = Vec::from_iter(chart.steps.iter().map(|step| step.timeout));
-            (outline(&project, chart), chart.name.clone(), chart.begins.clone(), chart.on_fault, timeouts)
+            let faults = (chart.on_fault, chart.safe.clone().map(|safe| safe.0), chart.faults);
+            (outline(&project, chart), chart.name.clone(), chart.begins.clone(), faults, timeouts)
         };
         assert_eq!((gist(&again), back.warnings), (gist(&chart), Vec::new()));
     }

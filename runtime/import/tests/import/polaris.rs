@@ -59,6 +59,10 @@ fn what_would_make_the_recipe_wrong_is_an_error() {
         (json!({"module": "A", "service": "Fill", "command": "go"}), "no command `go`"),
         (with("Volum", "1"), "did you mean `Volume`?"),
         (with("Volume", "A.Level * 2"), "which is no constant"),
+        (
+            json!({"module": "A", "service": "Fill", "parameter": [{"name": "Label", "value": null}]}),
+            "no value",
+        ),
         (json!({"module": "A"}), "missing field `service` at line 1"),
     ] {
         refuses(&recipe(json!([operation]), json!([])), error);

@@ -8,6 +8,7 @@ mod formats;
 mod gate;
 mod mtp;
 mod plugin;
+mod recipes;
 mod records;
 mod rig;
 mod running;

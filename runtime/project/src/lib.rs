@@ -11,6 +11,7 @@ mod plant;
 mod plugin;
 mod project;
 mod recipe;
+mod scenario;
 mod source;
 mod yaml;
 
@@ -19,4 +20,5 @@ pub use literal::{DurationError, parse_duration};
 pub use plant::{Access, Binding, Connection, Login, Profile, SecurityMode, SecurityPolicy, Settings};
 pub use plugin::{Grant, Pins, Plugin, PluginFailure, PluginHost};
 pub use project::Project;
+pub use scenario::{Control, Expectation, Scenario};
 pub use source::{Source, Sources};

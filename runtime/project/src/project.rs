@@ -135,7 +135,7 @@ impl Project {
         Ok(Document::copy(&self.root, &|text| paths.get(&text.origin).cloned()))
     }
 
-    fn resolver(&self) -> Resolver<'_> {
+    pub(crate) fn resolver(&self) -> Resolver<'_> {
         Resolver {
             scope: Scope { plant: &self.plant, names: &self.names, roles: None },
             named: &self.named,

@@ -3,11 +3,15 @@
 //! A [`Rehearsal`] stands where the supervisor and the links stand in a run. Its [`Surroundings`] are the
 //! journal, the gate and the network: faultless in a dry run, and as bad as they can be in the fault tests.
 
+mod dry_run;
 mod field;
 mod rehearsal;
 mod surroundings;
 mod wishes;
 
+pub use dry_run::{
+    Check, DryRun, Given, Link, Mark, ModuleUse, StepRun, Stretch, dry_run, with_recipe_units,
+};
 pub use rehearsal::Rehearsal;
 pub use surroundings::{Fact, Fate, Surroundings};
 pub use wishes::wishes;

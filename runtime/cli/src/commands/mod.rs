@@ -3,6 +3,7 @@
 mod analyze;
 mod certs;
 mod demo;
+mod dry_run;
 mod export;
 mod import;
 mod init;
@@ -28,6 +29,7 @@ pub enum Command {
     Verify(verify::Verify),
     Analyze(analyze::Analyze),
     Net(net::Net),
+    DryRun(dry_run::DryRun),
     Simulate(simulate::Simulate),
     Run(run::Run),
     Resume(resume::Resume),
@@ -48,6 +50,7 @@ impl Command {
             Self::Verify(command) => command.run(terminal),
             Self::Analyze(command) => command.run(terminal),
             Self::Net(command) => command.run(terminal),
+            Self::DryRun(command) => command.run(terminal),
             Self::Simulate(command) => command.run(terminal),
             Self::Run(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),

@@ -26,9 +26,12 @@ pub struct Simulate {
     /// Run this many times as fast
     #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = speed)]
     speed: f64,
-    /// Begin in this recipe's `begins`, and let the signal conditions that it waits for come true
+    /// Begin in this recipe's `begins`, let its signal conditions come true, and show its units
     #[arg(long, value_name = "RECIPE")]
     recipe: Option<PathBuf>,
+    /// Take the modules' durations, signals and events from this scenario file
+    #[arg(long, value_name = "FILE")]
+    scenario: Option<PathBuf>,
     #[command(flatten)]
     parameters: load::Parameters,
 }
@@ -47,7 +50,11 @@ impl Simulate {
         if let Some(recipe) = &self.recipe {
             let chart = load::recipe(&mut project, recipe, &self.parameters)?;
             setup.begins.clone_from(&chart.begins);
-            setup.wanted.extend(chart.transitions.iter().map(|transition| transition.when.clone()));
+            setup.wanted = polgate_rehearsal::wishes(&chart);
+            (project.plant, _) = polgate_rehearsal::with_recipe_units(&project.plant, &chart);
+        }
+        if let Some(scenario) = &self.scenario {
+            setup.script = project.scenario(scenario)?.script;
         }
         let is_the_plant = |out: &&PathBuf| {
             out.canonicalize().is_ok_and(|out| self.plant.canonicalize().is_ok_and(|plant| plant == out))

@@ -3,6 +3,7 @@
 mod bench;
 mod cases;
 mod control;
+mod dry_run;
 mod monitor;
 mod recovery;
 mod scenes;

@@ -1,5 +1,7 @@
 //! The modules' own part in a plant, with time as an argument.
 
+mod script;
+
 use std::collections::{BTreeSet, HashMap, VecDeque};
 use std::time::Duration;
 
@@ -8,6 +10,7 @@ use polgate_model::{
     ProcedureId, Quantity, ServiceId, ServiceState, SignalId, State, Target, Value,
 };
 
+use crate::Script;
 use crate::signals::Schedule;
 
 /// No state is shorter, so that forces which set each other off cannot stop time.
@@ -27,6 +30,8 @@ pub struct Setup {
     pub begins: Vec<(ServiceId, ServiceState)>,
     /// Conditions that should come true, such as a recipe's, beside the plant's own interlocks.
     pub wanted: Vec<Condition>,
+    /// What a scenario says of the modules. It goes before all the rest.
+    pub script: Script,
 }
 
 impl Default for Setup {
@@ -37,6 +42,7 @@ impl Default for Setup {
             execution: Duration::from_secs(3),
             begins: Vec::new(),
             wanted: Vec::new(),
+            script: Script::default(),
         }
     }
 }
@@ -85,6 +91,7 @@ pub struct Core {
     executed: Vec<(Duration, Duration)>,
     signals: Vec<Option<f64>>,
     schedule: Schedule,
+    playing: script::Playing,
     /// The signals that a module's dependency reads.
     decisive: BTreeSet<SignalId>,
     /// The entries whose signal conditions hold.
@@ -117,11 +124,13 @@ impl Core {
             observations: VecDeque::new(),
             plant: own,
             schedule,
+            playing: script::Playing::default(),
             setup,
         };
         for (signal, value) in core.schedule.values() {
             core.signals[signal.index()] = Some(value);
         }
+        core.open_script();
         for (service, state) in core.setup.begins.clone() {
             core.state.services[service.index()] = state;
             core.time(service);
@@ -162,7 +171,13 @@ impl Core {
 
     /// When something next happens by itself.
     pub fn next_timer(&self) -> Option<Duration> {
-        self.timers.first().map(|timer| timer.0).into_iter().chain(self.schedule.next_turn()).min()
+        self.timers
+            .first()
+            .map(|timer| timer.0)
+            .into_iter()
+            .chain(self.schedule.next_turn())
+            .chain(self.next_cue())
+            .min()
     }
 
     /// Lets all happen that is due by `now`, each thing at its own time.
@@ -172,6 +187,8 @@ impl Core {
             if let Some(&(_, service)) = self.timers.first().filter(|timer| timer.0 == due) {
                 self.timers.pop_first();
                 self.ripe.insert(service);
+            } else if self.next_cue() == Some(due) {
+                self.play_cue();
             } else {
                 for (signal, value) in self.schedule.turn() {
                     self.show(signal, Some(value));
@@ -253,7 +270,9 @@ impl Core {
     pub fn set_signal(&mut self, now: Duration, signal: SignalId, value: Option<f64>) {
         self.advance(now);
         self.schedule.leave_alone(signal);
-        if self.show(signal, value) && self.is_decisive(signal) {
+        self.move_signals();
+        let is_scripted = !(self.setup.script.courses.is_empty() && self.setup.script.stays.is_empty());
+        if self.show(signal, value) && (self.is_decisive(signal) || is_scripted) {
             self.settle();
         }
     }
@@ -299,6 +318,7 @@ impl Core {
 
     /// Makes every move that needs no time. Each leads to a state that does, or nearer to Aborting, so this ends.
     fn settle(&mut self) {
+        self.move_signals();
         let triggers = self.plant.signal_triggers();
         let raised: BTreeSet<_> =
             triggers.filter(|(_, when)| self.holds(when)).map(|(entry, _)| entry).collect();
@@ -317,7 +337,7 @@ impl Core {
                 self.ripe.iter().find_map(|&service| self.plant.own_outcome(&self.state, service))
             {
                 self.apply(outcome.changes);
-            } else {
+            } else if !self.follow_script() {
                 return;
             }
         }
@@ -341,11 +361,14 @@ impl Core {
     /// Sets the timer for a service that has just entered a state. A pause does not count towards its execution.
     fn time(&mut self, service: ServiceId) {
         let current = self.state[service];
+        let scripted = self.scripted_stay(service);
         let timed = current.procedure().filter(|_| self.plant.own_change(service, current).is_some());
         let due = timed.map(|procedure| {
             let executes = current.state() == State::Execute;
             let usual = if executes { self.setup.execution } else { self.setup.transient };
-            let whole = self.durations.get(&(service, procedure, current.state())).copied().unwrap_or(usual);
+            let whole = scripted
+                .or(self.durations.get(&(service, procedure, current.state())).copied())
+                .unwrap_or(usual);
             let done = if executes { self.executed[service.index()].0 } else { Duration::ZERO };
             self.now.saturating_add(scaled(whole, self.setup.speed).saturating_sub(done).max(SHORTEST))
         });

@@ -21,7 +21,7 @@ pub struct Audit<'a> {
     moves: Vec<Change>,
     /// The Starts and Restarts that modules took from the runtime.
     started: Vec<(Cause, ServiceId, Command)>,
-    /// Whether each service took the last command that was announced for it.
+    /// Whether each service took the last Start or Restart that was announced for it.
     pub took: BTreeMap<ServiceId, bool>,
 }
 
@@ -41,7 +41,8 @@ impl<'a> Audit<'a> {
     }
 
     pub fn recorded(&mut self, entry: Entry) {
-        if let Event::Intent { service: name, .. } = &entry.event {
+        if let Event::Intent { service: name, command: Command::Start | Command::Restart, .. } = &entry.event
+        {
             self.took.retain(|&service, _| self.scene.plant.service_name(service) != *name);
         }
         self.entries.push(entry);
@@ -109,7 +110,6 @@ impl<'a> Audit<'a> {
     }
 
     pub fn received(&mut self, target: Target, taken: bool) {
-        self.took.insert(target.service, taken);
         let (Command::Start | Command::Restart, Some(cause)) = (target.command, self.announcement(target))
         else {
             return;
@@ -122,6 +122,7 @@ impl<'a> Audit<'a> {
             self.scene.plant.target_name(target)
         );
         self.started.extend(taken.then_some(start));
+        self.took.insert(target.service, taken);
     }
 
     /// Why a command is given, if a durable entry announces it and none has closed that.

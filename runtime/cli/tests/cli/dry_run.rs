@@ -1,0 +1,90 @@
+//! `polgate dry-run`, and scenarios in `polgate simulate`.
+
+use std::collections::BTreeMap;
+use std::fs;
+
+use serde_json::Value;
+
+use crate::rig::Started;
+use crate::support::{Folder, Ran};
+
+const PLANT: &str = "version: 1\nmodules: {M: {signals: [Level], services: {Fill: self-completing}}}";
+const RECIPE: &str = "version: 1
+parameters: {rest: 1 min}
+steps: {fill: [start: M.Fill], rest: []}
+transitions: [{from: fill, to: rest, when: M.Level >= 3}, {from: rest, to: end, when: after $rest}]";
+
+fn folder(scenario: &str) -> Folder {
+    let folder = Folder::new();
+    folder.write("plant.yaml", PLANT);
+    folder.write("recipe.yaml", RECIPE);
+    folder.write("scenario.yaml", format!("version: 1\n{scenario}"));
+    folder
+}
+
+fn dry_run(folder: &Folder, more: &[&str]) -> Ran {
+    folder.run(&[&["dry-run", "plant.yaml", "recipe.yaml", "--scenario", "scenario.yaml"], more].concat())
+}
+
+/// Simulates a plant, and runs a recipe on it over OPC UA.
+fn run_live(folder: &Folder, [plant, recipe]: [&str; 2], simulate: &[&str], run: &[&str]) -> Ran {
+    let arguments = [&["simulate", plant, "--write-plant", "live.yaml", "--speed", "20"], simulate].concat();
+    let mut simulator = Started::new(folder.command(&arguments), folder.path());
+    simulator.shows("serving");
+    folder.run(&[&["run", "live.yaml", recipe, "--data", "data"], run].concat()).exits(0);
+    folder.run(&["record", "--data", "data", "--json"]).exits(0)
+}
+
+#[test]
+fn it_gives_the_duration_and_draws_the_chart() {
+    let folder = folder("");
+    let result = dry_run(&folder, &["--set", "rest=24h", "--gantt", "batch.svg", "--json"]).exits(0).json();
+    assert_eq!((&result["outcome"], &result["verdict"]), (&"completed".into(), &"verified".into()));
+    assert_eq!(result["duration"], 86_400.0);
+    assert!(fs::read_to_string(folder.path().join("batch.svg")).unwrap().starts_with("<svg"));
+    dry_run(&folder, &["--gantt", "batch.html"]).exits(0).says("critical path").says("made up");
+    assert!(fs::read_to_string(folder.path().join("batch.html")).unwrap().starts_with("<!DOCTYPE html>"));
+    dry_run(&folder, &["--gantt", "recipe.yaml"]).exits(2).says(".svg or .html");
+}
+
+#[test]
+fn the_exit_code_says_what_came_of_it() {
+    dry_run(&folder("signals: {M.Level: 1}"), &[]).exits(4).says("waits for M.Level >= 3");
+    dry_run(&folder("signals: {M.Level: 1}\nexpect: {outcome: held}"), &[]).exits(0);
+    dry_run(&folder("expect: {at_most: 59s}"), &[]).exits(1).says("FAILED  at most 59s: it takes 1m");
+    dry_run(&folder("signals: {M.Levle: 1}"), &[]).exits(2).says("scenario.yaml:2");
+    let stuck = folder("");
+    stuck.write("recipe.yaml", RECIPE.replace("M.Level >= 3", "M.Fill is Held"));
+    assert_eq!(dry_run(&stuck, &["--json"]).exits(1).json()["outcome"], "refused");
+}
+
+#[test]
+fn the_simulator_plays_a_scenario_too() {
+    let folder = folder(
+        "durations: {M.Fill: {until: M.Level >= 3}}
+signals: {M.Level: {initial: 0, rates: {while: M.Fill is Execute, by: 1, per: 5s}}}",
+    );
+    // Without the scenario the level would rest at 0.
+    run_live(&folder, ["plant.yaml", "recipe.yaml"], &["--scenario", "scenario.yaml"], &["--set", "rest=1s"]);
+}
+
+#[test]
+fn a_dry_run_and_a_run_of_the_example_send_each_service_the_same_commands() {
+    let path = |name| polgate_testkit::checkout().join(name).display().to_string();
+    let (folder, plant, recipe) =
+        (Folder::new(), path("examples/plant.yaml"), path("recipes/shut-down.yaml"));
+    let by_service = |commands: &mut dyn Iterator<Item = &Value>| {
+        let mut sent = BTreeMap::<_, Vec<_>>::new();
+        commands.for_each(|each| {
+            sent.entry(each["service"].to_string()).or_default().push(each["command"].clone())
+        });
+        sent
+    };
+    let dry = folder.run(&["dry-run", &plant, &recipe, "--json"]).exits(0).json();
+    let record = run_live(&folder, [&plant, &recipe], &["--recipe", &recipe], &[]).json();
+    let live = by_service(
+        &mut record["events"].as_array().unwrap().iter().filter(|event| event["kind"] == "command"),
+    );
+    assert_eq!(live.len(), 16);
+    assert_eq!(by_service(&mut dry["commands"].as_array().unwrap().iter()), live);
+}

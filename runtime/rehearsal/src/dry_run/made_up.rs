@@ -1,0 +1,89 @@
+//! What a dry run has to make up, and how it says so.
+
+use std::sync::Arc;
+
+use polgate_engine::Reach;
+use polgate_model::{
+    ActionKind, Batch, Chart, Parameter, Plant, Quantity, Scale, SignalId, State, duration_text,
+};
+use polgate_project::Scenario;
+use polgate_sim_core::{Core, Stay};
+
+use super::chronicle::Chronicle;
+use super::{ANSWER, EXECUTION, TRANSIENT};
+
+/// The plant, in which each parameter whose unit only the live module knows has the recipe's, and a sentence
+/// on each of those. It is for simulated modules alone.
+pub fn with_recipe_units(plant: &Arc<Plant>, chart: &Chart) -> (Arc<Plant>, Vec<String>) {
+    let (mut parts, mut sentences) = (plant.to_parts(), Vec::new());
+    let mut adopt = |owner: String, parameter: &mut Parameter, quantity: &Quantity| {
+        if let (Scale::Live, Some(unit)) = (parameter.scale, quantity.unit) {
+            // Its limits are in the unit that is unknown.
+            (parameter.scale, parameter.limits) = (Scale::Unit(unit), Vec::new());
+            sentences.push(format!("{owner} takes {} in {unit}, with no limits", parameter.name));
+        }
+    };
+    for (_, action) in chart.actions() {
+        if let ActionKind::Write(input, quantity) = &action.kind {
+            adopt(
+                plant[plant[*input].module].name.clone(),
+                &mut parts.inputs[input.index()].parameter,
+                quantity,
+            );
+        }
+        let Some(service) = action.service() else { continue };
+        for each in action.assignments() {
+            adopt(
+                plant.service_name(service),
+                parts.services[service.index()].parameter_mut(each.parameter),
+                &each.quantity,
+            );
+        }
+    }
+    let changed = if sentences.is_empty() { None } else { Plant::new(parts).ok() };
+    (changed.map_or_else(|| Arc::clone(plant), Arc::new), sentences)
+}
+
+/// The signals that matter and that the scenario does not drive, as they are at the beginning.
+pub(super) fn signals(batch: Batch<'_>, scenario: &Scenario, core: &Core) -> Vec<String> {
+    let mut signals = Reach::of(batch).signals;
+    signals.retain(|&signal| scenario.script.courses.iter().all(|course| course.signal != signal));
+    let readings: Vec<_> = signals.into_iter().map(|signal| reading(core, signal)).collect();
+    let sentence = format!("signals let the recipe go on; at first {}", readings.join(", "));
+    (!readings.is_empty()).then_some(sentence).into_iter().collect()
+}
+
+pub(super) fn reading(core: &Core, signal: SignalId) -> String {
+    let value = core.signal(signal).map_or("bad".to_owned(), |value| value.to_string());
+    format!("{} is {value}", core.plant().signal_name(signal))
+}
+
+/// The default times that the run has used.
+pub(super) fn times(chronicle: &Chronicle<'_>, scenario: &Scenario, core: &Core) -> Vec<String> {
+    let plant = core.plant();
+    let is_given = |here| match scenario.script.stays.iter().rfind(|stay| (stay.0, stay.1, stay.2) == here) {
+        Some(&(service, _, _, Stay::PerUnit(parameter, _))) => core.parameter(service, parameter).is_some(),
+        stay => stay.is_some(),
+    };
+    let defaults = chronicle.entered.iter().copied().filter(|&here| !is_given(here));
+    let executing: Vec<_> = (defaults.clone())
+        .filter(|&(service, procedure, state)| {
+            state == State::Execute && plant[service][procedure].self_completing
+        })
+        .map(|(service, procedure, _)| plant.procedure_name(service, Some(procedure)))
+        .collect();
+    let mut sentences = Vec::new();
+    if !executing.is_empty() {
+        sentences.push(format!("{} in Execute for {}", duration_text(EXECUTION), executing.join(", ")));
+    }
+    if defaults.clone().any(|(_, _, state)| state.is_transient()) {
+        sentences.push(format!("{} for each passing state, such as Starting", duration_text(TRANSIENT)));
+    }
+    let unanswered = chronicle
+        .questions
+        .iter()
+        .filter(|&question| scenario.answers.iter().all(|answer| answer.0 != *question));
+    sentences
+        .extend(unanswered.map(|question| format!("yes after {} to \"{question}\"", duration_text(ANSWER))));
+    sentences
+}

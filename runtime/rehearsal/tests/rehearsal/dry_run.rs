@@ -1,0 +1,168 @@
+//! Dry runs, and their scenarios.
+
+use std::fs;
+
+use polgate_engine::{Outcome, Timeouts};
+use polgate_model::{Batch, Plant, Scale};
+use polgate_project::{Project, Source};
+use polgate_rehearsal::{DryRun, dry_run};
+
+use crate::control::DOSING;
+use crate::scenes::{Scene, load, recipe, small_plant, unhurried};
+
+const FILL: &str =
+    "steps: {fill: [start: A.Fill]}\ntransitions: [{from: fill, to: end, when: A.Fill is Completed}]";
+
+fn on(project: &Project, recipe: &str, scenario: &str) -> DryRun {
+    let Scene { plant, chart } = Scene::on(project, recipe);
+    let scenario = project.scenario_from_source(Source::from_text("scenario.yaml", scenario));
+    let beginning = Batch { plant: &plant, chart: &chart }.offline_beginning();
+    let proof = polgate_gate::verify(&plant, &chart, beginning, &unhurried()).verified().unwrap();
+    dry_run(&proof, &scenario.unwrap_or_else(|errors| panic!("{errors}")), Timeouts::default(), &unhurried())
+}
+
+fn run(rules: &str, steps: &str, scenario: &str) -> DryRun {
+    on(&small_plant(rules), &recipe(steps), &format!("version: 1\n{scenario}"))
+}
+
+#[track_caller]
+fn ends(run: &DryRun, outcome: Outcome, seconds: u64, says: &str) {
+    assert_eq!((run.outcome, run.duration.as_secs()), (outcome, seconds), "{run}");
+    assert!(run.to_string().contains(says), "{run}");
+}
+
+#[test]
+fn with_no_scenario_it_says_what_it_made_up() {
+    let steps = FILL.replace("is Completed", "is Completed and A.Level > 5 and confirmed \"Full?\"");
+    let run = run("", &steps, "");
+    ends(&run, Outcome::Completed, 92, "1m in Execute for A.Fill");
+    assert!(
+        run.made_up.join("\n").contains("A.Level is 7.5") && run.made_up.join("\n").contains("yes after 30s"),
+        "{run}"
+    );
+}
+
+#[test]
+fn the_critical_path_follows_the_slower_branch() {
+    let steps = "
+steps: {fork: [], fill: [start: A.Fill], cool: [start: B.Cool], purge: [start: A.Purge]}
+transitions:
+  - {from: fork, to: [fill, cool]}
+  - {from: [fill, cool], to: purge, when: A.Fill is Completed and B.Cool is Completed}
+  - {from: purge, to: end, when: A.Purge is Completed}";
+    for (slow, step, busy) in [("A.Fill", "fill", [664, 62]), ("B.Cool", "cool", [124, 602])] {
+        let run = run("", steps, &format!("durations: {{{slow}: 10min}}"));
+        let path: Vec<_> = run
+            .critical_path
+            .iter()
+            .map(|link| (&*link.stretch.name, link.stretch.length().as_secs()))
+            .collect();
+        assert_eq!(path, [("fork", 0), (step, 602), ("purge", 62)]);
+        assert_eq!(run.modules.iter().map(|module| module.busy.as_secs()).collect::<Vec<_>>(), busy);
+    }
+}
+
+#[test]
+fn a_procedure_ends_when_the_level_that_it_raises_is_reached() {
+    let scenario = "
+durations: {A.Fill: {starting: 10s, execute: {until: A.Level >= 3}}}
+signals: {A.Level: {initial: 1, rates: [{while: A.Fill is Execute, by: 6, per: 1min}]}}
+expect: {finally: A.Level == 3}";
+    ends(&run("", FILL, scenario), Outcome::Completed, 31, "met     finally");
+}
+
+#[test]
+fn the_example_scenario_takes_its_times_from_the_recipe_and_passes() {
+    let text = |path| fs::read_to_string(polgate_testkit::checkout().join(path)).unwrap();
+    let (project, scenario) =
+        (load(&polgate_testkit::example_plant_text()), text("examples/scenarios/start-up.yaml"));
+    let recipe = text("recipes/start-up.yaml");
+    let usual = on(&project, &recipe, &scenario);
+    assert!(usual.expectations.iter().all(|check| check.met), "{usual}");
+    let doubled = on(&project, &recipe.replace("default: 2,", "default: 4,"), &scenario);
+    assert_eq!((doubled.duration - usual.duration).as_secs(), 240, "{doubled}");
+}
+
+#[test]
+fn a_unit_that_only_the_module_knows_is_taken_from_the_recipe() {
+    let mut project = load(&polgate_testkit::example_plant_text());
+    let mut parts = project.plant.to_parts();
+    let procedures = parts.services.iter_mut().flat_map(|service| &mut service.procedures);
+    procedures.flat_map(|procedure| &mut procedure.parameters).for_each(|each| each.scale = Scale::Live);
+    project.plant = Plant::new(parts).unwrap().into();
+    let steps = "steps: {heat: [{start: CM05.Temper, with: {Setpoint: 60 °C}}]}\ntransitions: [{from: heat, to: end}]";
+    ends(&on(&project, &recipe(steps), "version: 1"), Outcome::Completed, 0, "takes Setpoint in °C");
+}
+
+#[test]
+fn a_run_that_cannot_finish_says_why() {
+    let waiting = FILL.replace("A.Fill is Completed", "A.Level > 5");
+    ends(
+        &run("", &waiting, "signals: {A.Level: 2}"),
+        Outcome::Held,
+        62,
+        "waits for A.Level > 5 (now A.Level is 2)",
+    );
+    let falling = "signals: {A.Level: {initial: 2, rates: {by: -1, per: 1h}}}\nlimit: 10min";
+    ends(&run("", &waiting, falling), Outcome::Held, 600, "not over after 10m");
+    let asking = FILL.replace("A.Fill is Completed", "confirmed \"Full?\"");
+    ends(&run("", &asking, "answers: {Full?: never}"), Outcome::Held, 62, "nothing more happens");
+}
+
+#[test]
+fn a_loop_is_left_by_default_and_given_up_if_the_scenario_keeps_it_going() {
+    let steps = "steps: {a: [], b: []}\ntransitions: [{from: a, to: b, when: A.Level < 5}, {from: a, to: end}, {from: b, to: a}]";
+    ends(&run("", steps, ""), Outcome::Completed, 0, "step a");
+    assert!(run("", steps, "signals: {A.Level: 1}").reason.unwrap().contains("round a loop"));
+}
+
+#[test]
+fn faults_and_the_operator_come_at_their_times() {
+    let trip = "dependencies: [{force: A.Dose.Stop, when: B.Heat > 90}]";
+    ends(
+        &run(trip, DOSING, "events: [{at: 5s, set: B.Heat, to: 95}]"),
+        Outcome::Held,
+        5,
+        "trip: force A.Dose.Stop",
+    );
+    ends(&run("", DOSING, "events: [{at: 5s, reboot: A}]"), Outcome::Held, 5, "A.Dose is Idle");
+    let mended = "events: [{at: 5s, command: A.Dose.Pause}, {at: 1min, command: A.Dose.Resume}, {at: 2min, operator: resume}]";
+    ends(&run("", DOSING, mended), Outcome::Completed, 122, "the operator: resume");
+}
+
+#[test]
+fn each_kind_of_expectation_can_fail() {
+    let met = |expect| run("", FILL, expect).expectations.iter().map(|check| check.met).collect::<Vec<_>>();
+    let right = "expect: {at_least: 62s, at_most: 62s, finally: A.Fill is Completed, sometime: A.Fill is Starting, never: A.Fill is Held}";
+    let wrong = "expect: {outcome: held, at_least: 63s, at_most: 61s, finally: A.Fill is Idle, sometime: A.Fill is Held, never: A.Fill is Starting}";
+    assert_eq!((met(right), met(wrong)), (vec![true; 6], vec![false; 6]));
+}
+
+#[test]
+fn names_stay_text_in_the_chart() {
+    let run = run("", &FILL.replace("fill", "\"<script>&\\e\""), "");
+    let svg = run.to_svg();
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.descendants().any(|node| node.text() == Some("<script>&\\u{1b}")));
+    assert!(!run.to_html().contains("<script") && !run.to_string().contains('\u{1b}'));
+}
+
+#[test]
+fn a_mistake_in_a_scenario_is_named_with_its_line() {
+    for (line, message) in [
+        ("duration: {}", "has no key `duration`"),
+        ("durations: {A.Fil: 1s}", "no service"),
+        ("durations: {A.Dose: 1s}", "stays Execute until it gets a command"),
+        ("durations: {A.Fill: {parameter: Volume, by: 1, per: 1s}}", "no parameter"),
+        ("durations: {A.Fill: {until: after 5s}}", "only in recipes"),
+        ("signals: {A.Level: {initial: 0, rates: {by: 1, per: 0s}}}", "cannot be zero"),
+        ("signals: {A.Level: {initial: 0, min: 2, max: 1}}", "more than `max`"),
+        ("events: [{set: A.Level, to: 1}]", "needs `at`"),
+        ("events: [{at: 1s, operator: dance}]", "expected `pause`"),
+        ("expect: {outcome: fine}", "expected `completed`"),
+    ] {
+        let source = Source::from_text("scenario.yaml", &format!("version: 1\n{line}"));
+        let errors = small_plant("").scenario_from_source(source).unwrap_err().to_string();
+        assert!(errors.contains("scenario.yaml:2") && errors.contains(message), "{errors}");
+    }
+}

@@ -13,6 +13,7 @@ use crate::{Fact, Fate, Surroundings};
 const POLL: Duration = Duration::from_millis(500);
 
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "nearly every task is a message")]
 enum Task {
     /// A message gets to the engine.
     Tell(Input),

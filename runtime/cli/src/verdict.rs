@@ -40,7 +40,12 @@ impl Display for Shown<'_> {
         let recipe = printable(recipe);
         match decision {
             Decision::Verified => {
-                write!(f, "verified: {recipe} can always finish, and reaches nothing forbidden")?
+                write!(f, "verified: {recipe} can always finish, and reaches nothing forbidden")?;
+                match self.verdict.faults.map(u8::from) {
+                    None => {}
+                    Some(1) => f.write_str("\n  its on_fault steps are proved for a fault at any moment")?,
+                    Some(most) => write!(f, "\n  its on_fault steps are proved for up to {most} faults")?,
+                }
             }
             Decision::Undecided => write!(f, "undecided: {recipe} is neither verified nor refused")?,
             Decision::Refused => {}

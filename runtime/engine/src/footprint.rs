@@ -55,13 +55,12 @@ impl Groups {
     pub fn by_modules(plant: &Plant) -> Self {
         Self::new(
             plant,
-            plant.dependencies.iter().filter(|rule| rule.enforced_by == Party::Module).map(named_by),
+            plant
+                .dependencies
+                .iter()
+                .filter(|rule| rule.enforced_by == Party::Module)
+                .map(Dependency::services),
         )
-    }
-
-    fn by_all_rules(plant: &Plant) -> Self {
-        let nevers = plant.nevers.iter().map(|never| never.condition.services().collect());
-        Self::new(plant, plant.dependencies.iter().map(named_by).chain(nevers))
     }
 
     fn new(plant: &Plant, ties: impl Iterator<Item = Vec<ServiceId>>) -> Self {
@@ -93,13 +92,6 @@ impl Groups {
     }
 }
 
-/// The services that a dependency names, its target first.
-fn named_by(dependency: &Dependency) -> Vec<ServiceId> {
-    let with = if let Rule::Sync(with) = dependency.rule { Some(with.service) } else { None };
-    let sources = dependency.rule.condition().into_iter().flat_map(|when| when.services());
-    [dependency.target.service].into_iter().chain(with).chain(sources).collect()
-}
-
 /// How far a batch reaches into its plant.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
@@ -118,22 +110,16 @@ pub struct Reach {
 
 impl Reach {
     /// How far this recipe reaches.
-    pub fn of(Batch { plant, chart }: Batch<'_>) -> Self {
+    pub fn of(batch: Batch<'_>) -> Self {
+        let (Batch { plant, chart }, owned) = (batch, batch.owned_services());
         let conditions = || chart.transitions.iter().map(|transition| &transition.when);
         let acted_on: Vec<_> = chart.actions().filter_map(|(_, action)| action.service()).collect();
-        let named: BTreeSet<_> =
-            conditions().flat_map(|when| when.services()).chain(acted_on.iter().copied()).collect();
         let ruled = plant
             .dependencies
             .iter()
-            .flat_map(named_by)
+            .flat_map(Dependency::services)
             .chain(plant.nevers.iter().flat_map(|never| never.condition.services()));
-        let watched: BTreeSet<_> = ruled.chain(named.iter().copied()).collect();
-
-        let groups = Groups::by_all_rules(plant);
-        let touched: BTreeSet<_> = named.iter().map(|&service| groups.of(service)).collect();
-        let owned =
-            watched.iter().copied().filter(|&service| touched.contains(&groups.of(service))).collect();
+        let watched: BTreeSet<_> = ruled.chain(owned.iter().copied()).collect();
 
         let (mut in_use, mut unvisited) = (BTreeSet::new(), acted_on);
         while let Some(service) = unvisited.pop() {

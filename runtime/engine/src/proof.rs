@@ -25,6 +25,8 @@ impl Engine {
         }
         // Unholding lets the process go on, so the recipe is proved for the state after it, before it is sent.
         let mut state = self.kept.state.clone();
+        // The steps alone need not show that `on_fault` has taken over, and it is not to be proved against more faults.
+        state.chart.faults = (self.kept.handling_fault && self.chart.faults > 0).into();
         for &service in &self.kept.held {
             let unheld = state.plant[service]
                 .procedure()

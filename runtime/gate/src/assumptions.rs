@@ -2,7 +2,8 @@
 
 use indexmap::IndexMap;
 use polgate_model::{
-    Atom, Author, Batch, Claim, Condition, Dependency, Origin, Party, Plant, Rule, Target, Trigger,
+    Atom, Author, Batch, Chart, Claim, Condition, Dependency, EntryId, Fault, Origin, Party, Plant, Rule,
+    Target, Trigger,
 };
 use rustc_hash::FxHashSet;
 
@@ -31,9 +32,10 @@ fn plugin_of(claim: &Claim) -> Option<String> {
 }
 
 /// The assumptions that follow from the plant and the recipe as written, by kind.
-pub(crate) fn of(batch: Batch<'_>) -> Vec<Assumption> {
+pub(crate) fn of(batch: Batch<'_>, faults: u8) -> Vec<Assumption> {
     let mut list = List::default();
     signals(batch, &mut list);
+    trips(batch, faults, &mut list);
     rules(batch.plant, &mut list);
     values(batch, &mut list);
     let mut assumptions: Vec<_> = list.0.into_values().collect();
@@ -94,13 +96,36 @@ fn gives_command(dependency: &Dependency) -> bool {
     !matches!(dependency.rule, Rule::Enable(_) | Rule::Disable(_))
 }
 
-fn rules(plant: &Plant, list: &mut List) {
-    for (entry, when) in plant.signal_triggers().filter(|&(entry, _)| plant[entry].is_trip()) {
+fn trips(batch: Batch<'_>, faults: u8, list: &mut List) {
+    let Batch { plant, chart } = batch;
+    let mut covered = FxHashSet::default();
+    if faults > 0 {
+        covered.extend(batch.faults());
+        let message = match faults {
+            1 => "no second fault follows the first: the batch may then hold before the plant is safe"
+                .to_owned(),
+            _ => format!(
+                "there are at most {faults} faults, and all come before the on_fault steps go ahead: \
+                 on a later one the batch holds before the plant is safe"
+            ),
+        };
+        list.add(
+            AssumptionKind::Fault,
+            message,
+            &chart[chart.on_fault.unwrap_or(Chart::INITIAL)].origin,
+            None,
+        );
+    }
+    let is_left_out = |entry: EntryId| plant[entry].is_trip() && !covered.contains(&Fault::Trip(entry));
+    for (entry, when) in plant.signal_triggers().filter(|&(entry, _)| is_left_out(entry)) {
         let (when, target) = (plant.condition_text(when), plant.target_name(plant[entry].target));
         let claim = &plant[plant[entry].dependency].claim;
         let message = format!("`{when}` does not come true: it trips {target}");
         list.add(AssumptionKind::Trip, message, &claim.origin, plugin_of(claim));
     }
+}
+
+fn rules(plant: &Plant, list: &mut List) {
     for dependency @ Dependency { target, claim, enforced_by, .. } in &plant.dependencies {
         if *enforced_by == Party::Module {
             let module = &plant[plant[target.service].module].name;

@@ -12,7 +12,7 @@ use serde::Serialize;
 pub enum FindingKind {
     /// Some reachable state has no way left to finish.
     Stuck,
-    /// Some reachable state meets a `never`, or two services use the same equipment.
+    /// Some reachable state meets a `never`, or two services use the same equipment, or `safe` is not met after a fault.
     Forbidden,
     /// A transition activates an active step, or reaches `end` beside one.
     UnsafeChart,
@@ -180,6 +180,8 @@ pub enum AssumptionKind {
     Knowledge,
     /// A value suits a parameter whose unit only the running module can tell.
     LiveUnit,
+    /// There are no more faults than the proof covers, and none once the `on_fault` steps have moved.
+    Fault,
 }
 
 /// Something that the proof takes for granted.

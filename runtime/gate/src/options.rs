@@ -53,6 +53,8 @@ pub struct Options {
     pub explain: bool,
     /// Whether the symbolic engine's verdict on a verified recipe has one way to its end.
     pub firing_sequence: bool,
+    /// How many faults the proof covers, if that is more than the recipe itself asks for.
+    pub faults: u8,
 }
 
 impl Options {
@@ -85,6 +87,7 @@ impl Default for Options {
             rules: built_in_rules(),
             explain: false,
             firing_sequence: false,
+            faults: 0,
         }
     }
 }

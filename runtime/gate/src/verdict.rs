@@ -1,6 +1,7 @@
 //! The gate's answer, and the proof of it that a batch starts from.
 
 use std::fmt;
+use std::num::NonZeroU8;
 use std::sync::Arc;
 
 use polgate_model::{Batch, Beginning, Chart, Plant, StateTest};
@@ -77,6 +78,9 @@ pub struct Verdict {
     pub decision: Decision,
     /// The recipe's name.
     pub recipe: String,
+    /// How many faults the gate was to cover.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub faults: Option<NonZeroU8>,
     /// Why it is refused.
     pub findings: Vec<Finding>,
     /// What is probably not meant.

@@ -1,6 +1,7 @@
 //! The gate itself.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU8;
 use std::sync::Arc;
 
 use polgate_model::{Author, Batch, BatchState, Beginning, Chart, Plant, PlantState, Progress};
@@ -66,8 +67,11 @@ impl Gate<'_> {
     fn judge(&self, chart: &Arc<Chart>, opening: &Opening, has_next: bool) -> (Verdict, Option<Opening>) {
         let batch = Batch { plant: self.plant, chart };
         let mut results = Results { findings: invalid::findings(batch), ..Results::default() };
-        let searched =
-            results.findings.is_empty().then(|| self.search(batch, opening, has_next, &mut results));
+        let faults = self.faults_to_cover(batch, opening);
+        let searched = results.findings.is_empty().then(|| {
+            let next = self.search(batch, opening, 0, has_next, &mut results)?;
+            self.search_faults(batch, opening, faults, &mut results).map(|()| next)
+        });
         let (next, interruption) = match searched.transpose() {
             Ok(next) => (next, None),
             Err(interruption) => (None, Some(interruption)),
@@ -88,7 +92,7 @@ impl Gate<'_> {
             warnings.extend(unexpected.map(|&step| warnings::dead_step(chart, step)));
         }
         warnings.extend(warnings::rejected(&log.rejections));
-        let mut assumptions = assumptions::of(batch);
+        let mut assumptions = assumptions::of(batch, faults);
         assumptions.extend(log.ruled_out.iter().map(|known| assumptions::knowledge(self.plant, known)));
         let verified = match (decision, opening) {
             (Decision::Verified, Opening::At(beginning)) => {
@@ -100,6 +104,7 @@ impl Gate<'_> {
         let verdict = Verdict {
             decision,
             recipe: chart.name.clone(),
+            faults: NonZeroU8::new(faults),
             findings,
             warnings,
             assumptions,
@@ -112,10 +117,49 @@ impl Gate<'_> {
         (verdict, next.filter(|_| decision == Decision::Verified))
     }
 
+    /// Once `on_fault` has taken over, the only other choice is to hold. So it has only to finish, as any recipe.
+    fn faults_to_cover(&self, batch: Batch<'_>, opening: &Opening) -> u8 {
+        let asked = self.options.faults.max(batch.chart.faults);
+        match opening {
+            Opening::At(beginning) if asked > 0 && batch.is_handling_fault(&beginning.state.chart) => 0,
+            _ => asked,
+        }
+    }
+
+    /// Searches with one fault, then with two, and so on. So a finding has as few as it takes.
+    fn search_faults(
+        &self,
+        batch: Batch<'_>,
+        opening: &Opening,
+        most: u8,
+        results: &mut Results,
+    ) -> Result<(), Interruption> {
+        for faults in 1..=most {
+            if !results.findings.is_empty() {
+                break;
+            }
+            let mut found = Results::default();
+            found.log.ruled_out = std::mem::take(&mut results.log.ruled_out);
+            let searched = self.search(batch, opening, faults, false, &mut found);
+            let when =
+                if faults == 1 { "after a fault".to_owned() } else { format!("after {faults} faults") };
+            for finding in &mut found.findings {
+                finding.message = format!("{when}, {}", finding.message);
+            }
+            if searched.is_err() || !found.findings.is_empty() {
+                results.firing_sequence.clear();
+            }
+            (results.findings, results.states, results.log) = (found.findings, found.states, found.log);
+            searched?;
+        }
+        Ok(())
+    }
+
     fn search(
         &self,
         batch: Batch<'_>,
         opening: &Opening,
+        faults: u8,
         has_next: bool,
         results: &mut Results,
     ) -> Result<Opening, Interruption> {
@@ -125,12 +169,13 @@ impl Gate<'_> {
                 if self.options.engine == Engine::Explicit
                     || beginning.state.chart.progress == Progress::Unsafe =>
             {
-                return self.search_explicitly(batch, beginnings(beginning), results);
+                return self.search_explicitly(batch, beginnings(beginning), faults, results);
             }
             Opening::Listed(states) => {
                 return self.search_explicitly(
                     batch,
                     states.iter().map(|state| batch.begin(state.clone())),
+                    faults,
                     results,
                 );
             }
@@ -138,7 +183,14 @@ impl Gate<'_> {
             Opening::Symbolic(ends) => Start::After(ends),
         };
         let mut ends = Ends::default();
-        symbolic::search(batch, start, (self.options, &self.budget), results, has_next.then_some(&mut ends))?;
+        symbolic::search(
+            batch,
+            start,
+            faults,
+            (self.options, &self.budget),
+            results,
+            has_next.then_some(&mut ends),
+        )?;
         Ok(Opening::Symbolic(ends))
     }
 
@@ -146,9 +198,10 @@ impl Gate<'_> {
         &self,
         batch: Batch<'_>,
         beginnings: impl Iterator<Item = BatchState>,
+        faults: u8,
         results: &mut Results,
     ) -> Result<Opening, Interruption> {
-        let graph = StateGraph::explore(batch, beginnings, self.options, &self.budget)?;
+        let graph = StateGraph::explore(batch, beginnings, faults, self.options, &self.budget)?;
         graph.judge(results)?;
         Ok(Opening::Listed(graph.ends()))
     }

@@ -6,8 +6,8 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Action, Atom, Change, Chart, Command, Condition, EntryId, Never, Outcome, Party, Plant, PlantState,
-    ServiceId, StateTest, StepId, TransitionId,
+    Action, Atom, Change, Chart, Command, Condition, EntryId, Fault, Never, Outcome, Party, Plant,
+    PlantState, ServiceId, StateTest, StepId, TransitionId,
 };
 
 /// How far a recipe is as a whole.
@@ -19,6 +19,8 @@ pub enum Progress {
     Finished,
     /// A transition activated an active step, or reached `end` beside one. Nothing moves after that.
     Unsafe,
+    /// A further fault has ended the `on_fault` steps. Only a proof with faults comes here.
+    Held,
 }
 
 /// Where a recipe stands.
@@ -30,6 +32,13 @@ pub struct ChartState {
     pub active: BTreeMap<StepId, usize>,
     /// The chart's milestones that are reached.
     pub reached: BTreeSet<StateTest>,
+    /// How many faults there have been.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    pub faults: u8,
+}
+
+fn is_zero(count: &u8) -> bool {
+    *count == 0
 }
 
 /// Where a plant and a recipe stand.
@@ -73,6 +82,8 @@ pub enum Move {
     Act(StepId),
     /// A transition fires.
     Fire(TransitionId),
+    /// Something goes wrong. This is never among the [candidates](Batch::candidates).
+    Fault(Fault),
 }
 
 /// How long ago the steps finished their actions.
@@ -101,6 +112,7 @@ impl<'a> Batch<'a> {
             progress: Progress::Running,
             active: BTreeMap::from([(Chart::INITIAL, 0)]),
             reached,
+            faults: 0,
         };
         BatchState { plant, chart }
     }
@@ -165,6 +177,7 @@ impl<'a> Batch<'a> {
                 self.firing_condition(&state.chart, transition, clocks).given(|atom| state.answers(atom)),
             ),
             Move::Fire(_) => Vec::new(),
+            Move::Fault(fault) => self.fault_outcomes(state, fault),
         }
     }
 
@@ -262,6 +275,7 @@ impl<'a> Batch<'a> {
             }
             Move::Act(step) => *state.chart.active.entry(step).or_default() += 1,
             Move::Fire(transition) => self.fire(&mut state.chart, transition),
+            Move::Fault(_) => self.suffer_fault(&mut state.chart),
         }
         self.apply_changes(state, changes);
     }

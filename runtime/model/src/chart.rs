@@ -183,8 +183,12 @@ impl Chart {
 
     /// The steps that the transitions can lead to from `on_fault`, whatever their conditions.
     pub fn fault_steps(&self) -> BTreeSet<StepId> {
+        self.steps_from(self.on_fault)
+    }
+
+    pub(crate) fn steps_from(&self, first: Option<StepId>) -> BTreeSet<StepId> {
         let mut steps = BTreeSet::new();
-        let mut unvisited: Vec<_> = self.on_fault.into_iter().collect();
+        let mut unvisited: Vec<_> = first.into_iter().collect();
         while let Some(step) = unvisited.pop() {
             if steps.insert(step) {
                 unvisited.extend(self.leaving(step).iter().flat_map(|&transition| &self[transition].to));

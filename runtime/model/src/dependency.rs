@@ -86,6 +86,15 @@ pub struct Dependency {
     pub claim: Claim,
 }
 
+impl Dependency {
+    /// The services that it names, its target first.
+    pub fn services(&self) -> Vec<ServiceId> {
+        let with = if let Rule::Sync(with) = self.rule { Some(with.service) } else { None };
+        let sources = self.rule.condition().into_iter().flat_map(|when| when.services());
+        [self.target.service].into_iter().chain(with).chain(sources).collect()
+    }
+}
+
 /// A condition that no reachable state may meet.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Never {

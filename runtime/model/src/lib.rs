@@ -13,6 +13,7 @@ mod chart;
 mod comparison;
 mod condition;
 mod dependency;
+mod fault;
 mod ids;
 mod moves;
 mod obstacle;
@@ -31,6 +32,7 @@ pub use chart::{Action, ActionKind, Assignment, Chart, ChartParts, Step, Transit
 pub use comparison::{Comparison, Linear, Relation};
 pub use condition::{Atom, Condition, StateTest};
 pub use dependency::{Dependency, Entry, EntryKind, Never, Party, Rule, Target, Trigger};
+pub use fault::Fault;
 pub use ids::{
     DependencyId, EntryId, InputId, ModuleId, ProcedureId, ServiceId, SignalId, StepId, TransitionId,
 };

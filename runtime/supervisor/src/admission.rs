@@ -64,6 +64,8 @@ pub(crate) fn together(charts: &[Arc<Chart>]) -> Arc<Chart> {
     let empty = |name: String| Step { name, origin: origin.clone(), ..Step::default() };
     let name = charts.iter().map(|chart| chart.name.as_str()).collect::<Vec<_>>().join(" + ");
     let mut all = ChartParts { name, steps: vec![empty("begin".to_owned())], ..ChartParts::default() };
+    // No `on_fault` step runs in a joint batch, so the gate has to refuse one with a recipe that relies on its own.
+    all.faults = charts.iter().map(|chart| chart.faults).max().unwrap_or(0);
     let (mut firsts, mut lasts) = (Vec::new(), Vec::new());
     for (position, chart) in charts.iter().enumerate() {
         let is_namesake = charts[..position].iter().any(|earlier| earlier.name == chart.name);

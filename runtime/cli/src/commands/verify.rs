@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 
 use polgate_gate::{Decision, Engine, Verdict, verify_sequence};
-use polgate_model::Batch;
+use polgate_model::{Batch, Chart};
 use polgate_project::Project;
 use polgate_text::printable;
 use serde_json::{Value, json};
@@ -24,6 +24,9 @@ pub struct Verify {
     recipes: Vec<PathBuf>,
     #[command(flatten)]
     parameters: load::Parameters,
+    /// Also prove the on_fault steps, for up to this many faults. A recipe's own `faults` is never lowered
+    #[arg(long, value_name = "N", default_value_t = 0, value_parser = clap::value_parser!(u8).range(..=i64::from(Chart::MOST_FAULTS)))]
+    faults: u8,
     /// Show what each reduction removed
     #[arg(long)]
     explain: bool,
@@ -58,6 +61,7 @@ impl Verify {
             options.rules.clear();
         }
         (options.explain, options.firing_sequence) = (self.explain, self.firing_sequence);
+        options.faults = self.faults;
         options.engine = if self.explicit { Engine::Explicit } else { Engine::Symbolic };
         let beginning = Batch { plant: &project.plant, chart: &charts[0] }.offline_beginning();
         let verdicts = verify_sequence(&project.plant, &charts, beginning, &options);

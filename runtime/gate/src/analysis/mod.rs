@@ -149,7 +149,7 @@ pub fn published_net(
 /// The net that the gate checks for a recipe offline, after the reductions of [`Options::rules`].
 pub fn recipe_net(batch: Batch<'_>, options: &Options) -> Result<Net, Interruption> {
     let (budget, mut log) = (options.budget(), Log::default());
-    let whole = whole_net(batch, Start::At(&batch.offline_beginning()), options, &budget, &mut log)?;
+    let whole = whole_net(batch, Start::At(&batch.offline_beginning()), 0, options, &budget, &mut log)?;
     let mut view = NetView::new(&whole, batch.plant, false);
     reduce(&mut view, options, &budget, &mut log)?;
     Ok(view.remainder())

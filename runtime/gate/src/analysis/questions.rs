@@ -77,7 +77,7 @@ fn outcomes(plant: &Plant, state: &PlantState, cause: Cause) -> Vec<Outcome> {
         Cause::Move(Move::Own(service)) => plant.own_outcome(state, service).into_iter().collect(),
         Cause::Move(Move::Arm(entry)) => plant.arming_outcomes(state, entry),
         Cause::Move(Move::Deliver(entry)) => plant.delivery_outcomes(state, entry),
-        Cause::Move(Move::Act(_) | Move::Fire(_)) | Cause::Signal => Vec::new(),
+        Cause::Move(Move::Act(_) | Move::Fire(_) | Move::Fault(_)) | Cause::Signal => Vec::new(),
     }
 }
 

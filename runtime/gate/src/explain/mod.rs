@@ -4,6 +4,7 @@
 //! replayed, both as it was found and as it is cut down.
 
 mod diagnosis;
+mod faults;
 mod hints;
 mod slice;
 mod story;
@@ -14,6 +15,7 @@ use std::collections::BTreeSet;
 use polgate_model::{Batch, BatchState, Move, Never, Progress, StepId};
 
 use self::diagnosis::Diagnosis;
+pub(crate) use self::faults::{is_left_unsafe, not_safe};
 use self::slice::Subject;
 use self::story::Story;
 pub(crate) use self::story::{change_text, every_move, plant_move_text, verb, with_consequences};
@@ -158,6 +160,9 @@ pub(crate) fn stuck(
     is_doomed: &dyn Fn(&BatchState) -> bool,
 ) -> Result<Vec<Finding>, Interruption> {
     let (_, end) = shortest(batch, [], path, is_doomed)?;
+    if end.chart.faults > 0 && batch.chart.on_fault.is_none() {
+        return Ok(vec![faults::unhandled(batch, path)?]);
+    }
     let mut findings = Vec::new();
     for waits in waits::root_causes(batch, &end, circling).iter().take(MOST_WAITS) {
         let Diagnosis { mut finding, focus, subjects, ending } = Diagnosis::of(batch, path, &end, waits);

@@ -41,7 +41,7 @@ pub(super) fn play_noting_entries(
         .collect())
 }
 
-/// The moves that matter to the subjects, or to the moves whose positions `keep` picks.
+/// The moves that matter to the subjects, or to the moves whose positions `keep` picks. Faults always do.
 pub(super) fn cut(
     batch: Batch<'_>,
     path: &Path,
@@ -62,7 +62,10 @@ pub(super) fn cut(
     let mut moves = Vec::new();
     for (at, (played, (named, entries))) in path.moves.iter().zip(traits).enumerate().rev() {
         let written = written(batch, played, &entries);
-        if keep(at) || written.iter().any(|subject| matters.contains(subject)) {
+        if keep(at)
+            || matches!(played.made, Move::Fault(_))
+            || written.iter().any(|subject| matters.contains(subject))
+        {
             matters.extend(written);
             add_read(batch, played, named, &mut matters);
             moves.push(played.clone());
@@ -81,6 +84,7 @@ fn written(batch: Batch<'_>, played: &Played, entries: &[EntryId]) -> Vec<Subjec
             written.extend(batch.chart[id].from.iter().chain(&batch.chart[id].to).copied().map(Subject::Step))
         }
         Move::Deliver(entry) => written.push(Subject::Entry(entry)),
+        Move::Fault(_) => written.extend(batch.chart.step_ids().map(Subject::Step)),
         Move::Own(_) | Move::Arm(_) => {}
     }
     written

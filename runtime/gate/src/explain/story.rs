@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use polgate_model::{
-    Action, ActionKind, Batch, Change, Command, Condition, Entry, EntryId, EntryKind, Move, Party, Plant,
-    ServiceId, ServiceState, Trigger,
+    Action, ActionKind, Batch, Change, Command, Condition, Entry, EntryId, EntryKind, Fault, Move, Party,
+    Plant, Progress, ServiceId, ServiceState, Target, Trigger,
 };
 
 use super::listed;
@@ -17,6 +17,8 @@ struct Scene<'a> {
     action: Option<&'a Action>,
     /// The entries that it makes pending.
     set_off: Vec<EntryId>,
+    /// How many faults there have been after it, and how far the recipe is then.
+    after: (u8, Progress),
 }
 
 fn scenes<'a>(batch: Batch<'a>, path: &'a Path) -> Result<Vec<Scene<'a>>, Interruption> {
@@ -26,7 +28,7 @@ fn scenes<'a>(batch: Batch<'a>, path: &'a Path) -> Result<Vec<Scene<'a>>, Interr
             if let Move::Act(step) = played.made { batch.next_action(&state.chart, step) } else { None };
         let mut set_off = play_noting_entries(batch, &mut state, played)?;
         set_off.retain(|entry| state.plant.pending.contains(entry));
-        Ok(Scene { played, action, set_off })
+        Ok(Scene { played, action, set_off, after: (state.chart.faults, state.chart.progress) })
     };
     path.moves.iter().map(scene).collect()
 }
@@ -89,6 +91,7 @@ impl Story<'_> {
         let commands_focus =
             |change: &Change| change.command.is_some() && self.focus.contains(&change.service);
         match scene.played.made {
+            Move::Fault(_) => true,
             Move::Fire(id) => self.every_firing || !self.batch.chart.rivals(id).is_empty(),
             _ => !scene.set_off.is_empty() || scene.played.changes.iter().any(commands_focus),
         }
@@ -98,7 +101,7 @@ impl Story<'_> {
     fn widen(&mut self, scene: &Scene<'_>, finding: &mut Finding) {
         let plant = self.batch.plant;
         self.focus.extend(scene.played.changes.first().map(|root| root.service));
-        if let Move::Deliver(entry) = scene.played.made {
+        if let Move::Deliver(entry) | Move::Fault(Fault::Trip(entry)) = scene.played.made {
             finding.involve(&plant[plant[entry].dependency].claim.author);
         }
         for change in &scene.played.changes {
@@ -129,7 +132,12 @@ fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
         }
         of_plant => plant_move_text(plant, of_plant, changes),
     };
-    with_consequences(plant, line, changes, &scene.set_off)
+    let line = with_consequences(plant, line, changes, &scene.set_off);
+    match (scene.played.made, scene.after, chart.on_fault) {
+        (Move::Fault(_), (1, _), Some(handler)) => format!("{line}; {} takes over", chart[handler].name),
+        (Move::Fault(_), (_, Progress::Held), _) => format!("{line}; the batch holds"),
+        _ => line,
+    }
 }
 
 /// A move that the plant makes by itself.
@@ -138,6 +146,10 @@ pub(crate) fn plant_move_text(plant: &Plant, made: Move, changes: &[Change]) -> 
     match made {
         Move::Arm(entry) => format!("{} holds", trigger_text(plant, &plant[entry])),
         Move::Deliver(entry) => delivery_text(plant, &plant[entry], &first),
+        Move::Fault(Fault::Trip(entry)) => format!("fault: {}", delivery_text(plant, &plant[entry], &first)),
+        Move::Fault(Fault::Own(Target { service, command, .. })) => {
+            format!("fault: {} goes to {} by itself", plant.service_name(service), command.leads_to())
+        }
         _ => first,
     }
 }

@@ -11,14 +11,17 @@ use polgate_model::{Chart, StepId};
 use polgate_petri::{Budget, Formula, Net, OutOfBudget, Space, Transition, Unit, UnitId, Value};
 
 /// The branches, each with its steps in the order of the flow. Nothing depends on the order in which steps are listed.
+///
+/// Each of the `beginnings` is a set of active steps that the chart may go on from.
 pub(super) fn cover(
     chart: &Chart,
-    active: &[StepId],
+    beginnings: &[Vec<StepId>],
     budget: &Budget,
 ) -> Result<Vec<Vec<StepId>>, OutOfBudget> {
     let mut branches = guess(chart);
     loop {
-        let crowded = crowded(chart, &branches, active, budget)?;
+        let each = beginnings.iter().map(|active| crowded(chart, &branches, active, budget));
+        let crowded: BTreeSet<_> = each.collect::<Result<Vec<_>, _>>()?.into_iter().flatten().collect();
         if crowded.is_empty() {
             return Ok(branches);
         }

@@ -24,7 +24,7 @@ impl Builder<'_> {
     }
 
     /// The table has the command, under this procedure.
-    fn in_table(&self, target: Target, under: ProcedureId) -> Formula {
+    pub(super) fn in_table(&self, target: Target, under: ProcedureId) -> Formula {
         let target = Target { procedure: Some(under), ..target };
         places::among(self.plant, target.service, |state| places::has_command(self.plant, target, state))
     }

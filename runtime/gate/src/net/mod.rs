@@ -10,6 +10,7 @@ mod branches;
 mod builder;
 mod commands;
 mod effects;
+mod faults;
 pub(crate) mod places;
 mod plant;
 mod published;
@@ -43,6 +44,10 @@ pub enum Role {
     Branch(Vec<(StepId, usize)>),
     /// Whether the recipe has finished.
     End,
+    /// How many faults there have been.
+    Faults,
+    /// Whether a fault in the `on_fault` steps has held the batch.
+    Held,
 }
 
 impl Role {
@@ -52,7 +57,7 @@ impl Role {
     }
 
     pub(crate) fn is_recipe(&self) -> bool {
-        matches!(self, Self::Branch(_) | Self::End)
+        matches!(self, Self::Branch(_) | Self::End | Self::Faults | Self::Held)
     }
 }
 
@@ -71,7 +76,7 @@ pub enum Cause {
 /// What the gate asks of the reachable markings.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Watch {
-    /// The recipe has finished.
+    /// The recipe has finished. With faults, also: it is held, or has had fewer than the net allows.
     Finished,
     /// It has finished beside an active step.
     Overrun,
@@ -79,6 +84,8 @@ pub(crate) enum Watch {
     Doubling(TransitionId),
     /// The `never` at this position is met.
     Never(usize),
+    /// The `on_fault` steps have ended, and the safe condition is not met.
+    NotSafe,
 }
 
 /// A net, and what its parts mean.
@@ -135,7 +142,12 @@ impl PlantNet {
 
     /// The state of a marking.
     pub(crate) fn state_of(&self, batch: Batch<'_>, marking: &Marking) -> BatchState {
-        let chart = ChartState { progress: Progress::Running, active: [].into(), reached: BTreeSet::new() };
+        let chart = ChartState {
+            progress: Progress::Running,
+            active: [].into(),
+            reached: BTreeSet::new(),
+            faults: 0,
+        };
         let mut state = BatchState { plant: PlantState::idle(batch.plant), chart };
         for (role, &value) in self.roles.iter().zip(&marking.0).filter(|&(_, &value)| value != 0) {
             match role {
@@ -145,6 +157,8 @@ impl PlantNet {
                 Role::Milestone(test) => state.chart.reached.extend([*test]),
                 Role::Branch(positions) => state.chart.active.extend([positions[value as usize - 1]]),
                 Role::End => state.chart.progress = Progress::Finished,
+                Role::Faults => state.chart.faults = value as u8,
+                Role::Held => state.chart.progress = Progress::Held,
             }
         }
         state
@@ -162,5 +176,7 @@ fn value_in(role: &Role, state: &BatchState) -> Value {
             positions.iter().position(is_here).map_or(0, |at| at as Value + 1)
         }
         Role::End => (state.chart.progress == Progress::Finished).into(),
+        Role::Faults => state.chart.faults.into(),
+        Role::Held => (state.chart.progress == Progress::Held).into(),
     }
 }

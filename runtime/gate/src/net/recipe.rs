@@ -6,6 +6,7 @@ use polgate_model::{Batch, Beginning, Chart, Clocks, Move, Party, StateTest, Ste
 use polgate_petri::{Budget, Formula, Markings, OutOfBudget, Transition, Unit, UnitId, Value, Values};
 
 use super::builder::{Builder, can_become_pending};
+use super::faults::Steps;
 use super::{Cause, PlantNet, Role, Watch, branches, places, value_in};
 
 /// The states of the plant in which a recipe can end.
@@ -26,10 +27,11 @@ pub(crate) enum Start<'a> {
     After(&'a Ends),
 }
 
-/// The net of a batch, with all that the gate asks of it. Trips are left out.
+/// The net of a batch, with all that the gate asks of it. Trips are left out, except as one of the `faults`.
 pub(crate) fn recipe_net(
     batch: Batch<'_>,
     start: Start<'_>,
+    faults: u8,
     budget: &Budget,
 ) -> Result<PlantNet, OutOfBudget> {
     let Batch { plant, chart } = batch;
@@ -50,11 +52,20 @@ pub(crate) fn recipe_net(
     };
     builder.built.net.name.clone_from(&chart.name);
     chart.milestones().for_each(|test| builder.add_milestone(test));
-    let mut recipe = Recipe::new(builder, batch, &branches::cover(chart, &active, budget)?);
+    let handler = chart.on_fault.filter(|_| faults > 0);
+    let beginnings: Vec<_> = [active].into_iter().chain(handler.map(|step| vec![step])).collect();
+    let mut recipe = Recipe::new(builder, batch, &branches::cover(chart, &beginnings, budget)?);
     recipe.builder.add_plant_moves(false)?;
     chart.step_ids().try_for_each(|step| recipe.add_actions(step))?;
     chart.transition_ids().try_for_each(|transition| recipe.add_firing(transition))?;
-    recipe.watch();
+    let excused = if faults > 0 {
+        let handler = handler.map(|step| recipe.entered[step.index()]);
+        let steps = Steps { branches: &recipe.branches, end: recipe.end, handler };
+        recipe.builder.add_faults(batch, &steps, faults)?
+    } else {
+        Formula::FALSE
+    };
+    recipe.watch(excused);
     match start {
         Start::At(beginning) => recipe.begin_at(beginning),
         Start::After(ends) => recipe.begin_after(ends),
@@ -190,10 +201,11 @@ impl<'a> Recipe<'a> {
         self.builder.budget.check()
     }
 
-    fn watch(&mut self) {
+    fn watch(&mut self, excused: Formula) {
         let finished = Formula::is(self.end, 1);
         let any_active = Formula::any(self.branches.iter().map(|&unit| !Formula::is(unit, 0)));
         let overrun = Formula::all([finished.clone(), any_active]);
+        let finished = Formula::any([finished, excused]);
         self.builder.built.watched.extend([(Watch::Finished, finished), (Watch::Overrun, overrun)]);
         for (at, never) in self.batch.plant.nevers.iter().enumerate() {
             let met = self.builder.built.where_possible(self.batch.plant, &never.condition);

@@ -16,7 +16,7 @@ mod view;
 use std::error::Error;
 use std::sync::Arc;
 
-use polgate_model::{Plant, StateTest};
+use polgate_model::{Move, Plant, StateTest};
 use polgate_petri::Budget;
 
 use census::Census;
@@ -123,7 +123,11 @@ pub(crate) fn assume(
     log.ruled_out.iter().for_each(|Knowledge { test, .. }| {
         by_unit.entry(places::unit_of(test.service)).or_default().push(test)
     });
-    for transition in whole.net.transitions.iter_mut().filter(|_| !by_unit.is_empty()) {
+    for (transition, cause) in whole.net.transitions.iter_mut().zip(&whole.causes) {
+        // Nobody's word rules out a fault.
+        if by_unit.is_empty() || matches!(cause, Cause::Move(Move::Fault(_))) {
+            continue;
+        }
         let entering = transition.effects.iter().filter(|effect| {
             let tests = by_unit.get(&effect.unit).into_iter().flatten();
             tests.into_iter().any(|test| test.matches(places::state_at(effect.value)))

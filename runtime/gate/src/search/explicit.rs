@@ -31,6 +31,8 @@ pub(crate) fn beginnings(beginning: &Beginning) -> impl Iterator<Item = BatchSta
 /// The reachable states, and the moves between them.
 pub(crate) struct StateGraph<'a> {
     batch: Batch<'a>,
+    /// The most faults on any path.
+    faults: u8,
     states: IndexSet<BatchState, FxBuildHasher>,
     moves: DiGraph<(), Move>,
     /// The move by which each state was first reached.
@@ -42,18 +44,21 @@ impl<'a> StateGraph<'a> {
     pub(crate) fn explore(
         batch: Batch<'a>,
         beginnings: impl IntoIterator<Item = BatchState>,
+        faults: u8,
         options: &Options,
         budget: &Budget,
     ) -> Result<Self, Interruption> {
         let (states, moves, parents) = Default::default();
-        let mut graph = Self { batch, states, moves, parents, memory: 0 };
+        let mut graph = Self { batch, faults, states, moves, parents, memory: 0 };
         for state in beginnings {
             graph.add(state);
             graph.account(options, budget)?;
         }
+        let possible_faults = if faults > 0 { batch.faults() } else { Vec::new() };
         let mut next = 0;
         while let Some(state) = graph.states.get_index(next).cloned() {
-            for made in batch.candidates(&state) {
+            let further = possible_faults.iter().filter(|_| state.chart.faults < faults);
+            for made in batch.candidates(&state).into_iter().chain(further.copied().map(Move::Fault)) {
                 for (_, successor) in graph.successors(&state, made) {
                     let (node, is_new) = graph.add(successor);
                     let edge = graph.moves.add_edge(NodeIndex::new(next), node, made);
@@ -117,6 +122,11 @@ impl<'a> StateGraph<'a> {
         for (never, node) in violated.take(MOST_FINDINGS) {
             results.findings.push(explain::forbidden(self.batch, &self.path_to(node), never)?);
         }
+        if self.faults > 0
+            && let Some(node) = self.first(|state| explain::is_left_unsafe(self.batch.chart, state))
+        {
+            results.findings.push(explain::not_safe(self.batch, &self.path_to(node))?);
+        }
         let hopeful = self.hopeful();
         if let Some(doomed) = hopeful.iter().position(|&hopeful| !hopeful) {
             let (path, circling) = self.path_to_trap(NodeIndex::new(doomed));
@@ -139,11 +149,14 @@ impl<'a> StateGraph<'a> {
         self.states.iter().position(wanted).map(NodeIndex::new)
     }
 
-    /// For each state, whether it can still finish.
+    /// For each state, whether it can still finish, is held, or is covered by the search for fewer faults.
     fn hopeful(&self) -> Vec<bool> {
         let backward = Reversed(&self.moves);
         let mut search = Dfs::empty(backward);
-        let finished = |node: &NodeIndex| self.states[node.index()].chart.progress == Progress::Finished;
+        let finished = |node: &NodeIndex| {
+            let chart = &self.states[node.index()].chart;
+            matches!(chart.progress, Progress::Finished | Progress::Held) || chart.faults < self.faults
+        };
         search.stack.extend(self.moves.node_indices().filter(finished));
         let mut hopeful = vec![false; self.states.len()];
         search.iter(backward).for_each(|node| hopeful[node.index()] = true);

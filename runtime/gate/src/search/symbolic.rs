@@ -33,11 +33,12 @@ impl From<Interruption> for Stop {
 pub(crate) fn whole_net(
     batch: Batch<'_>,
     start: Start<'_>,
+    faults: u8,
     options: &Options,
     budget: &Budget,
     log: &mut Log,
 ) -> Result<PlantNet, Interruption> {
-    let mut whole = recipe_net(batch, start, budget).map_err(|cause| Interruption::Budget {
+    let mut whole = recipe_net(batch, start, faults, budget).map_err(|cause| Interruption::Budget {
         cause,
         part: "the net of the recipe and its sync chains".to_owned(),
     })?;
@@ -49,11 +50,12 @@ pub(crate) fn whole_net(
 pub(crate) fn search(
     batch: Batch<'_>,
     start: Start<'_>,
+    faults: u8,
     (options, budget): (&Options, &Budget),
     results: &mut Results,
     mut ends: Option<&mut Ends>,
 ) -> Result<(), Interruption> {
-    let whole = whole_net(batch, start, options, budget, &mut results.log)?;
+    let whole = whole_net(batch, start, faults, options, budget, &mut results.log)?;
     if let Start::At(Beginning { state, .. }) = start
         && whole.state_of(batch, &whole.marking_of(state)).chart.active != state.chart.active
     {
@@ -71,7 +73,11 @@ pub(crate) fn search(
         let searched = Space::explore(&part.net, budget).map_err(Stop::from).and_then(|space| {
             states *= space.count(space.reachable());
             let mut search = Search { batch, view: &view, part, space, budget, results: &mut *results };
-            let last = if at == 0 { search.judge_recipe(options)? } else { search.judge_plant()? };
+            let last = if at == 0 {
+                search.judge_recipe(options.firing_sequence && faults == 0)?
+            } else {
+                search.judge_plant()?
+            };
             ends.iter_mut().try_for_each(|ends| search.carry_over(last, ends))
         });
         searched.map_err(|stop| match stop {
@@ -115,7 +121,7 @@ struct Search<'a, 'r> {
 
 impl<'a> Search<'a, '_> {
     /// Checks the recipe's part, and gives the markings in which it has finished.
-    fn judge_recipe(&mut self, options: &Options) -> Result<Set, Stop> {
+    fn judge_recipe(&mut self, with_firing_sequence: bool) -> Result<Set, Stop> {
         let reachable = self.space.reachable();
         let risks = self.met(|watch| matches!(watch, Watch::Overrun | Watch::Doubling(_)))?;
         if !risks.is_empty() {
@@ -123,6 +129,11 @@ impl<'a> Search<'a, '_> {
             return Ok(Set::EMPTY);
         }
         self.judge_plant()?;
+        for (_, condition) in self.met(|watch| watch == Watch::NotSafe)? {
+            let left_unsafe = self.space.select(reachable, condition)?;
+            let path = self.run_to(left_unsafe)?.0.path;
+            self.results.findings.push(explain::not_safe(self.batch, &path)?);
+        }
         let finished = self.part.watched.iter().filter(|watched| watched.0 == Watch::Finished);
         let finished =
             self.space.select(reachable, &Formula::any(finished.map(|watched| watched.1.clone())))?;
@@ -130,7 +141,7 @@ impl<'a> Search<'a, '_> {
         let doomed = self.space.difference(reachable, hopeful)?;
         if !doomed.is_empty() {
             self.report_stuck(doomed)?;
-        } else if options.firing_sequence && self.results.findings.is_empty() {
+        } else if with_firing_sequence && self.results.findings.is_empty() {
             let run = self.run_to(finished)?.0;
             let texts = explain::every_move(self.batch, &run.path)?;
             let names = run.fired.iter().map(|&id| self.view.whole.net[id].name.clone());

@@ -49,6 +49,43 @@ impl Generator {
         (case, text)
     }
 
+    /// A case with `on_fault` steps, which may be those of the normal run, and often with a safe condition.
+    pub fn case_with_handler(&mut self) -> (Case, String) {
+        let (project, plant) = self.plant();
+        let mut recipe: Value = serde_json::from_str(&self.recipe()).unwrap();
+        self.steps = recipe["steps"].as_object().unwrap().clone();
+        self.transitions = recipe["transitions"].as_array().unwrap().clone();
+        let normal: Vec<_> = self.steps.keys().cloned().collect();
+        let (first, service) = (self.step(&[]), self.pick(&self.services.clone()).0);
+        let last = match self.random.random_range(0..6) {
+            0 => self.block(first.clone(), &[0, 1], 1),
+            1 => {
+                let (left, right) = (self.step(&[]), self.step(&[]));
+                self.link(&[&first], &[&left, &right], None);
+                left
+            }
+            2 => first.clone(),
+            _ => {
+                let halt = self.then(&first, Some(format!("{service} is Held")), &[("abort", &service)]);
+                self.link(&[&first], &["end"], None);
+                halt
+            }
+        };
+        self.link(&[&last], &["end"], None);
+        recipe["on_fault"] = if self.chance(0.1) { self.pick(&normal) } else { first }.into();
+        if self.chance(0.5) {
+            recipe["safe"] = format!("not ({})", self.state_test("is")).into();
+        }
+        recipe["steps"] = std::mem::take(&mut self.steps).into();
+        recipe["transitions"] = std::mem::take(&mut self.transitions).into();
+        let mut case = Case::on(&project, &recipe.to_string());
+        if self.chance(0.25) {
+            self.wander(&mut case);
+        }
+        let text = format!("{plant}\n{recipe}\n{:?}", case.beginning);
+        (case, text)
+    }
+
     fn chance(&mut self, probability: f64) -> bool {
         self.random.random_bool(probability)
     }

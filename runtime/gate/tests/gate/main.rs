@@ -2,6 +2,7 @@
 
 mod agreement;
 mod cases;
+mod faults;
 mod generator;
 mod nets;
 mod reductions;

@@ -46,6 +46,13 @@ impl Case {
                 self.batch().apply(&mut state, played.made, &played.changes);
             }
             match finding.kind {
+                FindingKind::Forbidden if finding.message.contains("safe condition") => {
+                    let (safe, _) = self.chart.safe.as_ref().unwrap();
+                    assert_eq!(
+                        (state.chart.progress, safe.truth(|atom| state.answers(atom))),
+                        (Progress::Finished, Some(false))
+                    );
+                }
                 FindingKind::Forbidden => assert!(self.batch().violations(&state.plant).next().is_some()),
                 FindingKind::UnsafeChart => assert_eq!(state.chart.progress, Progress::Unsafe),
                 _ => assert_eq!(state.chart.progress, Progress::Running),

@@ -3,7 +3,8 @@
 //! - Removed: the Stop loop of a service that no step stops, also if an interlock guards it (DR1A) or a sync
 //!   from another loop that nothing leads into targets it.
 //! - Kept: the Stop loop of a service that a step stops, that begins in it, or that a sync, invoke or force from a
-//!   state that can be reached stops (DR1B), whatever interlocks it has as well (DR1C).
+//!   state that can be reached stops (DR1B), whatever interlocks it has as well (DR1C). So is every loop that a fault
+//!   leads into, in a proof with faults.
 //!
 //! The verdict cannot change, because the places removed are never marked.
 

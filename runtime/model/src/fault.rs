@@ -1,0 +1,104 @@
+//! What can go wrong in a plant, and what that does to a recipe.
+
+use std::collections::BTreeSet;
+
+use serde::{Deserialize, Serialize};
+
+use crate::{
+    Batch, BatchState, Change, Chart, ChartState, Command, Condition, EntryId, Outcome, Party, Progress,
+    ServiceId, Target, Trigger,
+};
+
+/// A move that is no part of the plan.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+pub enum Fault {
+    /// A trip's signal holds, and its command is carried out.
+    Trip(EntryId),
+    /// An active service holds, stops or aborts by itself.
+    Own(Target),
+}
+
+impl Batch<'_> {
+    /// The services that the recipe names, and all that the plant's rules tie to those.
+    ///
+    /// A fault of one of these is a fault of the batch.
+    pub fn owned_services(self) -> BTreeSet<ServiceId> {
+        let Batch { plant, chart } = self;
+        let of_nevers = plant.nevers.iter().map(|never| never.condition.services().collect());
+        let ties = plant.dependencies.iter().map(|dependency| dependency.services()).chain(of_nevers);
+        let mut neighbours = vec![Vec::new(); plant.services.len()];
+        for tie in ties {
+            for pair in tie.windows(2) {
+                neighbours[pair[0].index()].push(pair[1]);
+                neighbours[pair[1].index()].push(pair[0]);
+            }
+        }
+        let conditions = chart.transitions.iter().map(|transition| &transition.when);
+        let read = conditions.chain(chart.safe.iter().map(|safe| &safe.0)).flat_map(Condition::services);
+        let mut unvisited: Vec<_> =
+            chart.actions().filter_map(|(_, action)| action.service()).chain(read).collect();
+        let mut owned = BTreeSet::new();
+        while let Some(service) = unvisited.pop() {
+            if owned.insert(service) {
+                unvisited.append(&mut neighbours[service.index()]);
+            }
+        }
+        owned
+    }
+
+    /// Every fault that can befall the batch.
+    pub fn faults(self) -> Vec<Fault> {
+        let (plant, owned) = (self.plant, self.owned_services());
+        let trips =
+            plant.entry_ids().filter(|&id| plant[id].is_trip() && owned.contains(&plant[id].target.service));
+        let own = owned.iter().flat_map(|&service| {
+            [Command::Hold, Command::Stop, Command::Abort]
+                .map(|command| Fault::Own(Target::new(service, command)))
+        });
+        trips.map(Fault::Trip).chain(own).collect()
+    }
+
+    /// Whether the `on_fault` steps have taken over in this state.
+    pub fn is_handling_fault(self, state: &ChartState) -> bool {
+        let only_after_fault = &self.chart.fault_steps() - &self.chart.steps_from(Some(Chart::INITIAL));
+        state.faults > 0 || state.active.keys().any(|step| only_after_fault.contains(step))
+    }
+
+    pub(crate) fn fault_outcomes(self, state: &BatchState, fault: Fault) -> Vec<Outcome> {
+        let (plant, now) = (self.plant, &state.plant);
+        match fault {
+            _ if state.chart.progress == Progress::Finished => Vec::new(),
+            Fault::Trip(entry) => {
+                let entry = &plant[entry];
+                let Trigger::Signal(when) = &entry.trigger else { return Vec::new() };
+                let outcomes = plant.command_outcomes(now, entry.target, entry.enforced_by).into_iter();
+                outcomes
+                    .map(|way| Outcome { needs: Condition::all([way.needs, when.clone()]), ..way })
+                    .collect()
+            }
+            Fault::Own(Target { service, .. }) if !now[service].state().is_active() => Vec::new(),
+            Fault::Own(target @ Target { service, command, .. }) => {
+                let mut outcomes = plant.command_outcomes(now, target, Party::Module);
+                // No interlock and no sync that cannot follow keeps a service from holding by itself.
+                if let Some(to) = plant.table(now[service], target).filter(|_| command == Command::Hold) {
+                    let changes = vec![Change { service, command: Some(command), to }];
+                    outcomes.retain(|way| way.changes != changes);
+                    outcomes.push(Outcome { needs: Condition::TRUE, changes });
+                }
+                outcomes
+            }
+        }
+    }
+
+    /// The first fault hands over to `on_fault`. Another holds the batch, unless that step has yet to move.
+    pub(crate) fn suffer_fault(self, state: &mut ChartState) {
+        let handler = self.chart.on_fault;
+        if state.faults == 0 {
+            state.active = handler.into_iter().map(|step| (step, 0)).collect();
+        } else if handler.is_none_or(|step| state.active.get(&step) != Some(&0)) {
+            state.progress = Progress::Held;
+            state.active.clear();
+        }
+        state.faults = state.faults.saturating_add(1);
+    }
+}

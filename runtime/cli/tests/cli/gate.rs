@@ -155,3 +155,14 @@ fn the_families_are_verified_and_their_one_mistake_is_found() {
         }
     }
 }
+
+#[test]
+fn faults_are_proved_on_request() {
+    let folder = folder();
+    folder
+        .run(&["verify", "plant.yaml", "fill.yaml", "--faults", "1"])
+        .exits(1)
+        .says("has no `on_fault`")
+        .says("fault: M.Fill goes to");
+    folder.run(&["verify", "plant.yaml", "fill.yaml", "--faults", "10"]).exits(2);
+}

@@ -182,3 +182,10 @@ fn engines_and_reductions_agree_with_faults() {
     // Three kinds of finding, and two decisions for each number of faults.
     assert!(seen.len() == 7 && seen.values().all(|&count| count >= 2), "{seen:?}");
 }
+
+#[test]
+fn the_example_stands_the_fault_that_it_asks_for() {
+    let recipe = std::fs::read_to_string(polgate_testkit::checkout().join("recipes/run-guarded.yaml"));
+    let verdict = Case::new(&polgate_testkit::example_plant_text(), &recipe.unwrap()).verify(&patient());
+    assert_eq!((verdict.decision, verdict.faults.map(u8::from)), (Decision::Verified, Some(1)));
+}

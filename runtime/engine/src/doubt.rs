@@ -45,7 +45,8 @@ impl Engine {
 
     /// Each Start or Restart whose outcome the evidence does not decide. It needs a [`Request::Settle`](crate::Request::Settle).
     pub fn doubts(&self) -> Vec<Target> {
-        self.in_doubt().into_iter().map(|(_, target, _)| target).collect()
+        let targets = self.in_doubt().into_iter().map(|(_, target, _)| target);
+        targets.filter(|target| matches!(target.command, Command::Start | Command::Restart)).collect()
     }
 
     /// The commands in doubt that have had their time to show.

@@ -5,7 +5,7 @@ use std::net::{Ipv4Addr, Shutdown, TcpListener, TcpStream};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering::SeqCst};
 
-/// A TCP relay to an unsecured OPC UA server on loopback.
+/// A byte-for-byte TCP relay to a server on loopback.
 #[derive(Debug)]
 pub struct Cable {
     /// The port to connect to in place of the server's.
@@ -36,7 +36,7 @@ impl Cable {
             for client in
                 listener.incoming().map_while(Result::ok).take_while(|_| !shared.is_dropped.load(SeqCst))
             {
-                if let Err(error) = connect(client, &shared, port, server) {
+                if let Err(error) = connect(client, &shared, server) {
                     eprintln!("the cable leads nowhere: {error}");
                 }
             }
@@ -76,22 +76,16 @@ impl Drop for Cable {
     }
 }
 
-fn connect(client: TcpStream, state: &Arc<State>, port: u16, server_port: u16) -> std::io::Result<()> {
+fn connect(client: TcpStream, state: &Arc<State>, server_port: u16) -> std::io::Result<()> {
     let server = TcpStream::connect((Ipv4Addr::LOCALHOST, server_port))?;
     let pulls = state.pulls.load(SeqCst);
-    // A server may insist on its own port in the address that a client names. Free ports all have five digits.
-    let [ours, theirs] = [port, server_port].map(|port| format!("127.0.0.1:{port}").into_bytes());
     for (is_answer, from, to) in [(false, &client, &server), (true, &server, &client)] {
         let (mut from, mut to, state) = (from.try_clone()?, to.try_clone()?, Arc::clone(state));
-        let (ours, theirs) = (ours.clone(), theirs.clone());
         to.set_nodelay(true)?;
         std::thread::spawn(move || {
             let is_cut = || state.is_pulled.load(SeqCst) || state.pulls.load(SeqCst) != pulls;
             let mut buffer = vec![0; 1 << 16];
             while let Ok(length @ 1..) = from.read(&mut buffer) {
-                if let Some(at) = buffer[..length].windows(ours.len()).position(|text| text == ours) {
-                    buffer[at..at + ours.len()].copy_from_slice(&theirs);
-                }
                 if !(is_cut() || is_answer && state.is_deaf.load(SeqCst)) {
                     to.write_all(&buffer[..length])?;
                 }

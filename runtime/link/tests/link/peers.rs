@@ -80,13 +80,12 @@ async fn mtppy_is_configured_while_offline_and_says_when_that_is_too_late() {
 }
 
 #[tokio::test]
-async fn the_simulator_is_strict_with_another_client() {
+async fn the_simulator_is_strict_with_another_client_behind_a_proxy() {
     let Some(python) = asyncua_python() else { return };
     let bench = Bench::new(tank(Edition::Standard2022)).await;
+    let cable = polgate_testkit::Cable::to(bench.sim.endpoint(MODULE).port());
     let mut client = tokio::process::Command::new(python);
-    client
-        .arg(checkout().join("runtime/link/tests/peers/strict_client.py"))
-        .arg(bench.sim.endpoint(MODULE).to_string());
+    client.arg(checkout().join("runtime/link/tests/peers/strict_client.py")).arg(cable.endpoint());
     let output = client.kill_on_drop(true).output().await.unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
     assert_eq!(bench.sim.taken(DOSE), [Start]);

@@ -56,6 +56,7 @@ async def check(client: Client) -> None:
     assert await write("Level.V", ua.Variant(0.05, ua.VariantType.Float)) == "Good"
     assemblies = await client.nodes.objects.get_children()
     assert node("Level.V") in await assemblies[0].get_children()
+    assert await client.nodes.root.get_child(["0:Objects", "1:Level", f"{namespace}:V"]) == node("Level.V")
 
 
 async def main() -> None:

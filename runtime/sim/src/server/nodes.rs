@@ -8,7 +8,8 @@ use async_trait::async_trait;
 use opcua::nodes::DefaultTypeTree;
 use opcua::server::diagnostics::NamespaceMetadata;
 use opcua::server::node_manager::{
-    BrowseNode, MonitoredItemRef, NodeManager, ReadNode, RequestContext, ServerContext, WriteNode,
+    BrowseNode, BrowsePathItem, MonitoredItemRef, NodeManager, ReadNode, RequestContext, ServerContext,
+    WriteNode, impl_translate_browse_paths_using_browse,
 };
 use opcua::server::{CreateMonitoredItem, Server, ServerBuilder, ServerHandle};
 use opcua::types::{
@@ -150,6 +151,14 @@ impl NodeManager for Nodes {
             }
         });
         Ok(())
+    }
+
+    async fn translate_browse_paths_to_node_ids(
+        &self,
+        context: &RequestContext,
+        paths: &mut [&mut BrowsePathItem],
+    ) -> Result<(), StatusCode> {
+        impl_translate_browse_paths_using_browse(self, context, paths).await
     }
 
     async fn create_monitored_items(

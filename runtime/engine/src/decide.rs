@@ -1,7 +1,6 @@
 //! The runtime's own moves: trips, pending commands, actions and transitions, in that order.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use polgate_model::{
@@ -64,7 +63,7 @@ impl Engine {
     }
 
     fn watch_trips(&mut self) {
-        for entry in self.watchers.values().flatten().copied().collect::<BTreeSet<_>>() {
+        for entry in self.alert.clone() {
             self.watch_trigger(entry);
         }
         let (plant, state) = (&self.plant, &self.kept.state.plant);

@@ -43,6 +43,8 @@ pub struct Engine {
     pub(crate) timeouts: Timeouts,
     /// By signal: the runtime's forces and trips that read it.
     pub(crate) watchers: BTreeMap<SignalId, Vec<EntryId>>,
+    /// Those of them whose conditions may hold. Any other can come true only by a signal's next value.
+    pub(crate) alert: BTreeSet<EntryId>,
 
     pub(crate) kept: Durable,
     /// `kept` as the journal has it.
@@ -152,6 +154,7 @@ impl Engine {
             chart,
             keys,
             timeouts,
+            alert: watchers.values().flatten().copied().collect(),
             watchers,
             kept,
             journalled: None,

@@ -47,6 +47,7 @@ impl Engine {
         };
         // Looked at now, because a short pulse may be over by the next `advance`.
         for entry in self.watchers.get(&signal).cloned().unwrap_or_default() {
+            self.alert.insert(entry);
             self.watch_trigger(entry);
         }
     }
@@ -85,7 +86,11 @@ impl Engine {
         else {
             return;
         };
-        let Some(holds) = when.truth(|atom| self.live.answers(atom)) else { return };
+        let truth = when.truth(|atom| self.live.answers(atom));
+        if truth != Some(true) {
+            self.alert.remove(&id);
+        }
+        let Some(holds) = truth else { return };
         if entry.is_trip() {
             self.tripped.extend(holds.then_some(id));
         } else if !holds {

@@ -71,7 +71,12 @@ pub(crate) type Current = Arc<Mutex<Result<Arc<Watch>, Error>>>;
 
 /// Opens a session that watches everything. `former` is the last one's ticket, and becomes this one's.
 pub(crate) async fn open(context: &Arc<Context>, former: &mut Option<Ticket>) -> Result<Arc<Watch>, Error> {
-    let config = &context.config;
+    let session = session(&context.config, former).await?;
+    Watch::new(Arc::clone(context), session).await.map(Arc::new)
+}
+
+/// Opens a session that watches nothing yet.
+pub(crate) async fn session(config: &Config, former: &mut Option<Ticket>) -> Result<Session, Error> {
     let security = config.security.clone();
     let credentials = tokio::task::spawn_blocking(move || security.credentials())
         .await
@@ -82,8 +87,7 @@ pub(crate) async fn open(context: &Arc<Context>, former: &mut Option<Ticket>) ->
         .await
         .map_err(|_| config.unreachable(&Failure::Silence(patience)))??;
     *former = Some(ticket.clone());
-    let session = Session::new(&config.name, &config.module, channel, ticket).await?;
-    Watch::new(Arc::clone(context), session).await.map(Arc::new)
+    Session::new(&config.name, &config.module, channel, ticket).await
 }
 
 /// Makes a session the current one, and says so.

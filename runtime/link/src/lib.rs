@@ -16,6 +16,7 @@ mod order;
 mod profile;
 mod security;
 mod session;
+mod survey;
 mod watch;
 pub mod wire;
 
@@ -30,6 +31,7 @@ pub use security::{
     Certificate, Certificates, Offer, Policy, Protection, Secret, Secured, Security, SecurityError, User,
     offers,
 };
+pub use survey::{Difference, Mismatch, Survey, survey};
 
 /// Locks a mutex whose data stays sound even if a holder panicked.
 fn lock<T>(mutex: &std::sync::Mutex<T>) -> std::sync::MutexGuard<'_, T> {

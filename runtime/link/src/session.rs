@@ -62,6 +62,13 @@ impl Sample {
     }
 }
 
+/// A node's type, from its DataType attribute. For a type of the server's own, such as an S7's DWORD, the value tells.
+pub(crate) fn served_type(data_type: &DataValue, value: &DataValue) -> Option<DataType> {
+    let named =
+        if let Some(Variant::NodeId(name)) = &data_type.value { wire::type_named(name) } else { None };
+    named.or_else(|| wire::type_of(value.value.as_ref()?))
+}
+
 pub(crate) struct Session {
     module: String,
     pub channel: Channel,
@@ -182,7 +189,7 @@ impl Session {
         Ok(results)
     }
 
-    async fn read_raw(&self, ids: &[ReadValueId]) -> Result<Vec<DataValue>, Error> {
+    pub async fn read_raw(&self, ids: &[ReadValueId]) -> Result<Vec<DataValue>, Error> {
         let request = |chunk: &[ReadValueId]| {
             let request = ReadRequest {
                 request_header: self.header(),
@@ -280,7 +287,7 @@ impl Session {
         Ok(values.iter().zip(nodes).map(|(data, node)| Sample::new(data, node.data_type)).collect())
     }
 
-    /// The types that the server wants written. For a type of its own, such as an S7's DWORD, the value tells.
+    /// The types that the server wants written.
     pub async fn types(&self, nodes: &[&Node]) -> Result<Vec<Option<DataType>>, Error> {
         let ids: Vec<_> = nodes.iter().map(|node| self.address(node)).collect();
         let unknown: Vec<_> = ids.iter().filter(|id| !lock(&self.types).contains_key(id)).collect();
@@ -291,14 +298,7 @@ impl Session {
         let answers = self.read_raw(&asked).await?;
         let mut types = lock(&self.types);
         for (id, answers) in unknown.into_iter().zip(answers.chunks(2)) {
-            let named = if let Some(Variant::NodeId(name)) = &answers[0].value {
-                wire::type_named(name)
-            } else {
-                None
-            };
-            types.extend(
-                named.or_else(|| wire::type_of(answers[1].value.as_ref()?)).map(|found| (id.clone(), found)),
-            );
+            types.extend(served_type(&answers[0], &answers[1]).map(|found| (id.clone(), found)));
         }
         Ok(ids.iter().zip(nodes).map(|(id, node)| types.get(id).copied().or(node.data_type)).collect())
     }

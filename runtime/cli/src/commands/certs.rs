@@ -63,10 +63,31 @@ struct Proof {
 }
 
 /// A result, both as lines and as JSON.
-struct Answer {
-    lines: Vec<String>,
-    json: Value,
-    exit: Exit,
+pub(super) struct Answer {
+    pub lines: Vec<String>,
+    pub json: Value,
+    pub exit: Exit,
+}
+
+impl Answer {
+    /// One for each module, as one with the gravest exit code.
+    pub fn of_modules(each: Vec<Self>) -> Self {
+        Self {
+            exit: each.iter().map(|answer| answer.exit).max_by_key(|&exit| exit as u8).unwrap_or(Exit::Done),
+            json: json!({ "modules": each.iter().map(|answer| &answer.json).collect::<Vec<_>>() }),
+            lines: each.into_iter().flat_map(|answer| answer.lines).collect(),
+        }
+    }
+
+    pub fn give(self, terminal: Terminal) -> Ending {
+        if terminal.json {
+            terminal.print_json(&self.json)?;
+        } else {
+            terminal
+                .write(|out| self.lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))?;
+        }
+        Ok(self.exit)
+    }
 }
 
 impl Certs {
@@ -88,13 +109,7 @@ impl Certs {
                 runtime.block_on(diagnose(&project, &modules))?
             }
         };
-        if terminal.json {
-            terminal.print_json(&answer.json)?;
-        } else {
-            terminal
-                .write(|out| answer.lines.iter().try_for_each(|line| writeln!(out, "{}", printable(line))))?;
-        }
-        Ok(answer.exit)
+        answer.give(terminal)
     }
 }
 
@@ -110,7 +125,7 @@ fn certificates(project: &Project, module: ModuleId) -> Certificates {
     Certificates::at(&project.modules[module.index()].access.certificates)
 }
 
-fn describe(heading: &str, certificate: &Certificate, lines: &mut Vec<String>) -> Value {
+pub(super) fn describe(heading: &str, certificate: &Certificate, lines: &mut Vec<String>) -> Value {
     let Certificate { subject, application_uri, fingerprint, thumbprint, not_before, not_after, .. } =
         certificate;
     let in_date = certificate.is_in_date();
@@ -185,11 +200,7 @@ async fn diagnose(project: &Project, modules: &[ModuleId]) -> Result<Answer, Fai
     let configs: Result<Vec<_>, _> = modules.iter().map(|&module| link_config(project, module)).collect();
     let examined =
         futures::future::join_all(configs.map_err(Failure::bad_input)?.into_iter().map(examine)).await;
-    Ok(Answer {
-        exit: examined.iter().map(|answer| answer.exit).max_by_key(|&exit| exit as u8).unwrap_or(Exit::Done),
-        json: json!({ "modules": examined.iter().map(|answer| &answer.json).collect::<Vec<_>>() }),
-        lines: examined.into_iter().flat_map(|answer| answer.lines).collect(),
-    })
+    Ok(Answer::of_modules(examined))
 }
 
 async fn examine(mut config: Config) -> Answer {
@@ -231,6 +242,6 @@ async fn log_in(config: Config) -> Result<Option<i64>, Error> {
     Ok(*skew.borrow())
 }
 
-fn exit_for(error: &Error) -> Exit {
+pub(super) fn exit_for(error: &Error) -> Exit {
     if matches!(error, Error::Security { .. }) { Exit::Refused } else { Exit::Unfinished }
 }

@@ -3,6 +3,7 @@
 mod analyze;
 mod certs;
 mod demo;
+mod doctor;
 mod dry_run;
 mod export;
 mod import;
@@ -38,6 +39,7 @@ pub enum Command {
     Export(export::Export),
     Plugin(plugin::Plugin),
     Certs(certs::Certs),
+    Doctor(doctor::Doctor),
 }
 
 impl Command {
@@ -58,6 +60,7 @@ impl Command {
             Self::Import(command) => command.run(terminal),
             Self::Export(command) => command.run(terminal),
             Self::Certs(command) => command.run(terminal),
+            Self::Doctor(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
         }
     }

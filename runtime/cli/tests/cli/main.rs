@@ -3,6 +3,7 @@
 mod bad_input;
 mod certs;
 mod descriptions;
+mod doctor;
 mod dry_run;
 mod faults;
 mod formats;

@@ -7,3 +7,4 @@ mod field;
 mod interface;
 mod peers;
 mod security;
+mod survey;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use polgate_engine::{Done, Engine, Event, Input, Job, Output, Request, Ticket, Time};
 use polgate_gate::{Options, Verdict};
@@ -110,7 +110,9 @@ impl Running {
         };
         if effects.iter().any(writes) || self.sync_at.is_some_and(|due| due <= now) {
             self.sync_at = None;
+            let began = Instant::now();
             written = written.and(self.journal.sync());
+            tracing::debug!(sync_micros = began.elapsed().as_micros(), "the journal is synced");
         } else if !events.is_empty() {
             self.sync_at.get_or_insert(now + SYNC_WITHIN);
             written = written.and(self.journal.flush());

@@ -54,12 +54,23 @@ pub(crate) struct Session<'a> {
     router: Router,
     questions: Questions,
     has_answers: bool,
+    /// How many values of signals the engines have been given.
+    signal_values: u64,
 }
 
 impl<'a> Session<'a> {
     pub fn new(batches: Vec<Running>, field: &'a Field, console: &'a mut Console, clock: Clock) -> Self {
         let router = Router::new(Arc::clone(&batches[0].plant));
-        Self { batches, field, console, clock, router, questions: Questions::default(), has_answers: true }
+        Self {
+            batches,
+            field,
+            console,
+            clock,
+            router,
+            questions: Questions::default(),
+            has_answers: true,
+            signal_values: 0,
+        }
     }
 
     pub async fn run(mut self, mut messages: UnboundedReceiver<Message>) -> Vec<Running> {
@@ -67,6 +78,7 @@ impl<'a> Session<'a> {
         loop {
             self.advance();
             if self.batches.iter().all(|batch| self.is_done(batch)) {
+                tracing::debug!(signal_values = self.signal_values, "every batch has its outcome");
                 self.router.finish().await;
                 return self.batches;
             }
@@ -142,6 +154,7 @@ impl<'a> Session<'a> {
             );
         }
         let Some(input) = batch.ids.input(&batch.plant, module, event) else { return };
+        self.signal_values += u64::from(matches!(input, Input::Signal(..)));
         if position == 0 {
             self.router.observe(&input);
         }

@@ -1,0 +1,52 @@
+//! How fast `polgate run` answers a module, and what a large, busy plant costs it.
+//!
+//! The real program runs against simulated modules in this process. It needs Linux, for `/proc`.
+
+mod latency;
+mod load;
+mod stage;
+mod tap;
+
+use std::path::PathBuf;
+
+use clap::{Parser, ValueEnum};
+
+type Result<T = ()> = std::result::Result<T, Box<dyn std::error::Error>>;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+enum Part {
+    /// From a notification to the next command, and the whole recipe, beside an asyncua script
+    Latency,
+    /// Processor time and memory under 20,000 value changes a second
+    Load,
+}
+
+#[derive(Parser)]
+struct Arguments {
+    /// Measure this alone
+    only: Option<Part>,
+    /// The rounds of the latency's recipe, of four commands each
+    #[arg(long, default_value_t = 250, value_parser = clap::value_parser!(u16).range(1..))]
+    rounds: u16,
+    /// How long the load lasts
+    #[arg(long, default_value_t = 60, value_parser = clap::value_parser!(u32).range(1..))]
+    seconds: u32,
+    /// The program to measure
+    #[arg(long, default_value = env!("CARGO_BIN_EXE_polgate"))]
+    polgate: PathBuf,
+    /// `cargo bench` passes this, and `cargo test` does not
+    #[arg(long, hide = true)]
+    bench: bool,
+}
+
+fn main() -> Result {
+    let Arguments { only, rounds, seconds, polgate, bench } = Arguments::parse();
+    let polgate = std::path::absolute(polgate)?;
+    if bench && only != Some(Part::Load) {
+        latency::measure(&polgate, rounds.into())?;
+    }
+    if bench && only != Some(Part::Latency) {
+        load::measure(&polgate, seconds)?;
+    }
+    Ok(())
+}

@@ -25,6 +25,10 @@ enum Wish {
 pub(crate) struct Schedule {
     /// For each group of signals that share conditions, its sets of values.
     groups: Vec<Vec<Values>>,
+    /// The signals that are in those sets.
+    driven: BTreeSet<SignalId>,
+    /// Whether any group has sets that differ.
+    varies: bool,
     period: Duration,
     turns: u32,
 }
@@ -42,7 +46,9 @@ impl Schedule {
         let wishes =
             interlocks.chain(wanted.iter().cloned()).map(|when| (Wish::Sometime, when)).chain(triggers);
         let wishes = wishes.filter_map(|(wish, when)| Some((wish, on_signals(&when, true)?)));
-        Self { groups: groups(wishes).iter().map(|group| sets(plant, group)).collect(), period, turns: 0 }
+        let groups: Vec<_> = groups(wishes).iter().map(|group| sets(plant, group)).collect();
+        let driven = groups.iter().flatten().flat_map(Values::keys).copied().collect();
+        Self { varies: varies(&groups), groups, driven, period, turns: 0 }
     }
 
     /// The values of the present turn.
@@ -52,8 +58,7 @@ impl Schedule {
     }
 
     pub fn next_turn(&self) -> Option<Duration> {
-        let varies = self.groups.iter().any(|sets| sets.iter().any(|set| *set != sets[0]));
-        self.period.checked_mul(self.turns.checked_add(1)?).filter(|_| varies)
+        self.period.checked_mul(self.turns.checked_add(1)?).filter(|_| self.varies)
     }
 
     pub fn turn(&mut self) -> Vec<(SignalId, f64)> {
@@ -63,8 +68,15 @@ impl Schedule {
 
     /// Gives a signal up to someone who sets it.
     pub fn leave_alone(&mut self, signal: SignalId) {
-        self.groups.iter_mut().flatten().for_each(|set| _ = set.remove(&signal));
+        if self.driven.remove(&signal) {
+            self.groups.iter_mut().flatten().for_each(|set| _ = set.remove(&signal));
+            self.varies = varies(&self.groups);
+        }
     }
+}
+
+fn varies(groups: &[Vec<Values>]) -> bool {
+    groups.iter().any(|sets| sets[1..].iter().any(|set| *set != sets[0]))
 }
 
 /// What a condition, or its opposite, asks of the signals, whatever the services do; `None` if nothing.

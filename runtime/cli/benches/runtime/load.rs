@@ -18,6 +18,7 @@ const SIGNALS: usize = MODULES * SIGNALS_EACH;
 const TICKS_A_SECOND: u32 = 200;
 const CHANGES_A_TICK: usize = 100;
 const TRIPS_ABOVE: usize = 1000;
+const ROWS: u32 = 20;
 
 pub fn measure(polgate: &Path, seconds: u32) -> Result {
     let (plant, recipe) = files()?;
@@ -31,7 +32,8 @@ pub fn measure(polgate: &Path, seconds: u32) -> Result {
     println!("{MODULES} modules with {SIGNALS} signals\n\n| after | cores | resident |\n| --- | --- | --- |");
     let (began, cpu_before) = (Instant::now(), run.cpu_seconds()?);
     let (mut sent, mut sampled) = (0, (began, cpu_before));
-    for tick in 1..=seconds * TICKS_A_SECOND {
+    let (lasts, mut rows) = (Duration::from_secs(seconds.into()), 0);
+    for tick in 1_u32.. {
         let due = began + Duration::from_secs(tick.into()) / TICKS_A_SECOND;
         pause(&stage, &mut run, due.saturating_duration_since(Instant::now()))?;
         stage.sim.with_core(|core, now| {
@@ -41,10 +43,14 @@ pub fn measure(polgate: &Path, seconds: u32) -> Result {
             }
         });
         sent += CHANGES_A_TICK;
-        if tick % (seconds * TICKS_A_SECOND / 20) == 0 {
+        if began.elapsed() >= lasts * (rows + 1) / ROWS {
+            rows += 1;
             let (then, cpu_then) = std::mem::replace(&mut sampled, (Instant::now(), run.cpu_seconds()?));
             let cores = (sampled.1 - cpu_then) / (sampled.0 - then).as_secs_f64();
             println!("| {:.0?} | {cores:.2} | {:.1} MB |", began.elapsed(), run.megabytes("VmRSS")?);
+        }
+        if rows == ROWS {
+            break;
         }
     }
     let (took, cpu) = (began.elapsed().as_secs_f64(), run.cpu_seconds()? - cpu_before);

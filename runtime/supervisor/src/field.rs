@@ -7,8 +7,8 @@ use futures::future::{join_all, try_join_all};
 use polgate_engine::{Event, Input, Reach};
 use polgate_link::{self as link, Config, Link, Part, Range};
 use polgate_model::{
-    ActionKind, Author, Batch, Claim, Limit, ModuleId, Parameter, Party, Plant, Rule, Scale, ServiceId,
-    SignalId, Unit,
+    ActionKind, Author, Batch, Claim, Condition, Limit, ModuleId, Parameter, Party, Plant, PlantParts, Rule,
+    Scale, ServiceId, SignalId, Unit,
 };
 use polgate_project::Project;
 use tokio::sync::mpsc::UnboundedSender;
@@ -23,6 +23,8 @@ pub(crate) struct Needs {
     signals: BTreeSet<SignalId>,
     /// What is written to, or has a unit to read.
     parts: Vec<(ModuleId, Part)>,
+    /// The signals of each comparison that could not be converted when it was read, since a unit is live.
+    unconverted: Vec<Vec<SignalId>>,
 }
 
 impl Needs {
@@ -63,9 +65,20 @@ impl Needs {
                 of_input(route.to),
             ]);
         }
+        let conditions = plant.dependencies.iter().filter_map(|dependency| dependency.rule.condition());
+        let atoms = conditions
+            .chain(chart.transitions.iter().map(|transition| &transition.when))
+            .flat_map(Condition::atoms);
+        let compared = atoms.map(|atom| Condition::from(atom.clone()).signals().collect::<Vec<_>>());
+        let unconverted: Vec<_> = compared
+            .filter(|all| all.len() > 1 && all.iter().any(|&id| plant[id].scale == Scale::Live))
+            .collect();
+        parts.extend(
+            unconverted.iter().flatten().map(|&id| (plant[id].module, Part::Signal(plant[id].position))),
+        );
         let mut seen = std::collections::HashSet::new();
         parts.retain(|&part| seen.insert(part));
-        Self { services, signals, parts }
+        Self { services, signals, parts, unconverted }
     }
 }
 
@@ -184,6 +197,7 @@ impl Field {
                 }
             }
         }
+        needs.unconverted.iter().try_for_each(|signals| same_scale(&live, signals))?;
         Ok(Plant::new(live).expect("limits and units do not bear on whether rules are well formed"))
     }
 
@@ -195,6 +209,22 @@ impl Field {
     pub async fn close(&self) {
         join_all(self.0.values().map(|link| link.close())).await;
     }
+}
+
+/// Bar against mbar, compared as bare numbers, would open a valve at the wrong pressure.
+fn same_scale(plant: &PlantParts, signals: &[SignalId]) -> Result<(), link::Error> {
+    let units = || signals.iter().filter_map(|&signal| Some((signal, plant[signal].scale.unit()?)));
+    let mut pairs = units().flat_map(|first| units().map(move |second| (first, second)));
+    let Some(((first, one), (second, other))) =
+        pairs.find(|((_, a), (_, b))| a.convert(1.0, *b).is_some_and(|same| same != 1.0))
+    else {
+        return Ok(());
+    };
+    let cause = format!(
+        "it shows {one}, and is compared with {} in {other}; units that the MTP does not state are not converted",
+        plant.signal_name(second)
+    );
+    Err(link::Error::Unusable { part: plant.signal_name(first), cause })
 }
 
 fn read_unit(scale: &mut Scale, range: Range) {

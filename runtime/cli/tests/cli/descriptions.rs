@@ -1,6 +1,6 @@
 //! What an MTP describes beyond states and commands, in a run over OPC UA.
 
-use polgate_model::{Command, InputId, ParameterRef, ProcedureId, State, Value};
+use polgate_model::{Command, InputId, ModuleId, ParameterRef, ProcedureId, State, Value};
 use polgate_mtp::{
     DependencyKind, Edition, Kind, Module, ModuleBuilder, Part, ProcedureSpec, Relation, ServiceSpec, Source,
     Target, ValueSpec,
@@ -91,4 +91,21 @@ transitions: [{from: begin, to: [b, a]}, {from: [b, a], to: end, when: confirmed
     run.types("yes");
     run.finish().exits(0);
     assert_eq!(rig.commands(), ["A.Mix.Start", "B.Mix.Start"]);
+}
+
+#[test]
+fn signals_whose_live_units_differ_are_not_compared_as_bare_numbers() {
+    let Some(shared) = polgate_testkit::shared() else { return };
+    let module = format!("{{mtp: {:?}}}", shared.join("corpus/mtp/2026-05-18-HC30_Stirring_V8.aml"));
+    let recipe = "steps: {a: []}\ntransitions: [{from: a, to: end, when: A.HC30_LevelView_L10 >= B.HC30_LevelView_L10}]";
+    let rig = Rig::new(&format!("modules: {{A: {module}, B: {module}}}"), recipe);
+    let level = rig.project.modules[0].description.signal("HC30_LevelView_L10").unwrap();
+    let unit = level.companion(polgate_mtp::Attr::VUnit).unwrap().node().unwrap();
+    let show =
+        |module, code: u32| assert!(rig.sim.set_node(ModuleId(module), unit, &Value::Number(code.into())));
+    show(0, 1010);
+    show(1, 1013);
+    rig.run().exits(4).says("it shows m, and is compared with B.HC30_LevelView_L10 in mm");
+    show(1, 1010);
+    rig.run().exits(0);
 }

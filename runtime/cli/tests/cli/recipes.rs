@@ -4,7 +4,7 @@ use std::fs;
 
 use polgate_model::Command::{Complete, Reset, Start};
 
-use crate::rig::{RESUME, RUN, Rig};
+use crate::rig::{RESUME, RUN, Rig, Started};
 use crate::support::Folder;
 
 #[test]
@@ -19,6 +19,7 @@ fn batchml_recipes_run_on_modules_simulated_from_their_mtps() {
     };
     for (file, runs) in [("2026-04-26_BatchML_MasterRecipe1_Sol_1.xml", 3), ("MasterRecipe_Sol_42.xml", 7)] {
         rig.folder.write("recipe.yaml", import(file).exits(0).says("Material == H2O").stdout);
+        rig.folder.run(&["dry-run", "live.yaml", "recipe.yaml"]).exits(0);
         assert_eq!(rig.run().exits(0).json()["outcome"], "completed");
         assert_eq!(rig.commands().len(), 2 * runs);
     }
@@ -58,4 +59,25 @@ fn a_recipe_is_exported_and_drawn() {
         .run(&["export", "plant.yaml", "recipe.yaml", "--format", "svg"])
         .exits(0)
         .says(">start A.Fill</text>");
+}
+
+#[test]
+fn the_commands_that_init_prints_work_as_they_are() {
+    let folder = Folder::new();
+    let mtps =
+        ["dosing.mtp", "reactor.mtp"].map(|file| polgate_testkit::checkout().join("examples/mtp").join(file));
+    let init = ["init", ".", mtps[0].to_str().unwrap(), mtps[1].to_str().unwrap()];
+    let printed = folder.run(&init).exits(0).stdout;
+    folder.run(&init).exits(2).says("nothing is overwritten");
+    let mut simulator = None;
+    for command in printed.lines().filter_map(|line| line.strip_prefix("  polgate ")) {
+        let arguments: Vec<_> = command.split(' ').collect();
+        if arguments[0] == "simulate" {
+            let faster = folder.command(&[&arguments[..], &["--speed", "20"]].concat());
+            simulator.insert(Started::new(faster, folder.path())).shows("serving");
+        } else {
+            folder.run(&arguments).exits(0);
+        }
+    }
+    folder.run(&["record", "--data", "batches"]).exits(0).says("Reset");
 }

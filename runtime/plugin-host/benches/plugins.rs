@@ -1,4 +1,4 @@
-//! What a plugin costs, and what a reduction saves: `cargo bench --workspace --bench plugins`.
+//! What a plugin's reduction saves: `cargo bench --workspace --bench plugins`.
 
 use std::error::Error;
 use std::fs;
@@ -18,7 +18,6 @@ const RUNS: usize = 21;
 
 fn main() -> Outcome {
     let scratch = tempfile::tempdir()?;
-    cost(scratch.path())?;
     saving(scratch.path())
 }
 
@@ -32,31 +31,6 @@ fn timed<T>(mut work: impl FnMut() -> Outcome<T>) -> Outcome<(Duration, T)> {
     }
     times.sort();
     Ok((times[RUNS / 2], last))
-}
-
-/// Each load has a new host, as each run of the program has.
-fn cost(scratch: &Path) -> Outcome {
-    let (mtp, plugin) =
-        (checkout().join("examples/mtp/dosing.mtp"), checkout().join("examples/plugins/dosing.wasm"));
-    let file = scratch.join("plant.yaml");
-    let host = || Host::with_cache(scratch.join("cache"));
-    let began = Instant::now();
-    host().open(&fs::read(&plugin)?)?;
-    println!("compiled and cached in {:.1?}\n", began.elapsed());
-    println!("{:>8} {:>10} {:>10} {:>10}", "modules", "no plugin", "cached", "added");
-    for count in [1, 4, 100, 1000] {
-        let names: Vec<_> = (0..count).map(|at| format!("M{at}")).collect();
-        let modules: String = names.iter().map(|name| format!("  {name}: {{mtp: {mtp:?}}}\n")).collect();
-        let plant = format!("version: 1\nmodules:\n{modules}");
-        let load = || timed(|| Ok(Project::load_with(&file, &host(), Pins::Optional)?));
-        fs::write(&file, &plant)?;
-        let bare = load()?.0;
-        fs::write(&file, format!("{plant}plugins: [{{path: {plugin:?}, modules: [{}]}}]", names.join(", ")))?;
-        let cached = load()?.0;
-        let added = cached.saturating_sub(bare);
-        println!("{count:>8} {bare:>10.1?} {cached:>10.1?} {added:>10.1?}");
-    }
-    Ok(())
 }
 
 fn saving(scratch: &Path) -> Outcome {

@@ -26,12 +26,14 @@ impl Engine {
                 self.send(ticket);
             }
         }
-        let entries: Vec<_> = self.tripped.iter().chain(&self.kept.state.plant.pending).copied().collect();
-        for entry in entries {
-            self.command(self.plant[entry].target, Purpose::Entry(entry), &[]);
-        }
-        for target in self.errands() {
-            self.command(target, Purpose::Batch, &[]);
+        let entries = self.tripped.iter().chain(&self.kept.state.plant.pending);
+        let mut orders: Vec<_> =
+            entries.map(|&entry| (self.plant[entry].target, Purpose::Entry(entry))).collect();
+        orders.extend(self.errands().into_iter().map(|target| (target, Purpose::Batch)));
+        // A service that a more urgent command has just cleared must not go back to the one that it displaced.
+        orders.sort_by_key(|(target, _)| std::cmp::Reverse(urgency(target.command)));
+        for (target, purpose) in orders {
+            self.command(target, purpose, &[]);
         }
         self.do_chores();
         let moves = if self.mode.is_running() {

@@ -118,7 +118,14 @@ impl Engine {
                 let since =
                     group.iter().filter_map(|service| Some(self.live.unexplained.get(service)?.0)).min();
                 let may_complete = trails.keys().any(|&service| self.moves_with_others(service));
-                if may_complete && since.is_some_and(|since| !self.has_come(since + self.timeouts.grace)) {
+                // The rest of the change may lie in a module that is out of reach.
+                let is_blind = self
+                    .reach
+                    .watched
+                    .difference(&self.live.known)
+                    .any(|&other| self.groups.of(other) == self.groups.of(group[0]));
+                let wait = if is_blind { self.timeouts.patience } else { self.timeouts.grace };
+                if may_complete && since.is_some_and(|since| !self.has_come(since + wait)) {
                     break;
                 }
                 self.adopt_one(&trails);

@@ -19,6 +19,8 @@ use self::run::Run;
 use self::storm::Verdicts;
 
 const SEEDS: u64 = 2000;
+/// Rare orders of events: an Abort beside a standing trip, and a module's sync whose target is out of reach.
+const RARE: [u64; 2] = [44_778, 74_708];
 
 fn setting(name: &str, default: u64) -> u64 {
     std::env::var(name).map_or(default, |text| text.parse().unwrap_or_else(|cause| panic!("{name}: {cause}")))
@@ -30,7 +32,7 @@ fn no_seed_breaks_a_promise() {
     let scenes = plays::plays();
     let mut verdicts = vec![Verdicts::new(); scenes.len()];
     let (mut tally, mut failed) = (BTreeMap::<String, u64>::new(), Vec::new());
-    for seed in first..first + count {
+    for seed in (first..first + count).chain(RARE.into_iter().filter(|_| count == SEEDS)) {
         let which = (seed % scenes.len() as u64) as usize;
         let play = || {
             let mut run = Run::new(&scenes[which], &mut verdicts[which], seed, count == 1);

@@ -1,0 +1,1 @@
+//! The control room: the HTTP API and the operator page.

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 pub use cable::Cable;
 pub use example::example_plant_text;
-pub use python::{Peer, asyncua_python, mtppy_python};
+pub use python::{Peer, asyncua_python, jsonschema_python, mtppy_python};
 
 /// The root of the checkout.
 pub fn checkout() -> PathBuf {

@@ -19,6 +19,11 @@ pub fn asyncua_python() -> Option<PathBuf> {
     present(checkout().join(".venv/asyncua/bin/python"))
 }
 
+/// The Python that has jsonschema, or `None` as with [`shared`].
+pub fn jsonschema_python() -> Option<PathBuf> {
+    present(checkout().join(".venv/jsonschema/bin/python"))
+}
+
 /// A server in a process of its own, which ends when this is dropped.
 #[derive(Debug)]
 pub struct Peer {

@@ -1,0 +1,96 @@
+// A service's manual commands: which are possible now, why the others are not, and giving one.
+
+import { url } from "../../core/api.js";
+import { h } from "../../core/dom.js";
+import { capital, valueText } from "../../core/format.js";
+import { live } from "../../core/live.js";
+import { Remote } from "../../core/remote.js";
+import { lacks } from "../../core/session.js";
+import { ask, filledIn } from "../../parts/dialog.js";
+import { act } from "../../parts/notices.js";
+import { valueAt } from "../../parts/status.js";
+import { button, field, pending } from "../../parts/widgets.js";
+
+/** @import { Offer, Parameter, Service } from "../../types.js" */
+
+const PROTECTIVE = ["Stop", "Abort"];
+
+export class Commands {
+  /** @type {Remote<Offer[]>} */
+  #offers;
+  #address;
+
+  /** @param {string} service */
+  constructor(service) {
+    this.#address = url`/api/services/${service}/commands`;
+    this.#offers = new Remote(this.#address);
+  }
+
+  /**
+   * Stop and Abort, which are never withheld on the page's own judgement: the server's word may be out of date.
+   * @param {Service} service
+   */
+  protective(service) {
+    return PROTECTIVE.map((command) =>
+      button(command, () => this.#give(service, command, null), {
+        class: command.toLowerCase(),
+        "aria-label": `${command} ${service.name}`,
+        unless: lacks("operator"),
+      }),
+    );
+  }
+
+  /**
+   * @param {Service} service
+   * @param {string | number} cause Changes when the offers may have.
+   */
+  list(service, cause) {
+    const offers = this.#offers.get(cause);
+    if (!offers) return pending(this.#offers);
+    const rows = offers.map(({ command, procedure, possible, reason }) => {
+      const label = procedure && service.procedures.length > 1 ? `${command} ${procedure}` : command;
+      const obstacle = !possible && capital(reason ?? "not possible now");
+      const unless = lacks("operator") || obstacle || (live.stale && !PROTECTIVE.includes(command) && "The page is not live.");
+      return h(
+        "li",
+        { key: label },
+        button(label, () => this.#give(service, command, procedure), { unless }),
+        h("span.live", { class: possible ? "possible" : "soft" }, obstacle || "Possible now"),
+      );
+    });
+    return h("ul.commands", null, rows);
+  }
+
+  /**
+   * @param {Service} service
+   * @param {string} command
+   * @param {string | null} procedure
+   */
+  async #give(service, command, procedure) {
+    const chosen = procedure ?? live.services.get(service.name)?.procedure;
+    const own = service.procedures.find(({ name }) => name === chosen)?.parameters ?? [];
+    const parameters = ["Start", "Restart"].includes(command) ? [...service.parameters, ...own] : [];
+    const what = `${command} ${service.name}${procedure && service.procedures.length > 1 ? ` (${procedure})` : ""}`;
+    const note = parameters.length > 0 ? "An empty field keeps the module's value. " : "";
+    const content = [parameters.map(parameterField), h("p.soft", null, note, "The command is recorded with your name.")];
+    const fields = await ask(`${what}?`, content, command);
+    if (fields) await act(what, this.#address, { command, procedure: procedure ?? undefined, parameters: filledIn(fields) });
+  }
+}
+
+/** @param {Parameter} parameter */
+export function limitsText({ min, max, unit }) {
+  const [low, high] = [min, max].map((limit) => limit !== null && valueText(limit));
+  const range = low && high ? `${low} to ${high}` : low ? `at least ${low}` : high && `at most ${high}`;
+  return [range, unit].filter(Boolean).join(" ");
+}
+
+/** @param {Parameter} parameter */
+function parameterField(parameter) {
+  const { name, kind, min, max, key } = parameter;
+  const present = valueAt(key);
+  const placeholder = typeof present === "boolean" ? String(present) : valueText(present ?? "");
+  if (kind === "binary") return field(name, { name, placeholder, pattern: "true|false" }, "true or false");
+  const number = kind === "analog" ? { type: "number", step: "any", min, max } : kind === "integer" && { type: "number", min, max };
+  return field(name, { name, placeholder, ...number }, limitsText(parameter));
+}

@@ -1,0 +1,56 @@
+// A service's faceplate.
+
+import { h } from "../../core/dom.js";
+import { live } from "../../core/live.js";
+import { every } from "../../core/remote.js";
+import { serviceQuestion } from "../../parts/question.js";
+import { batchLink, reading, serviceBadge, valueAt } from "../../parts/status.js";
+import { panel, row, table } from "../../parts/widgets.js";
+import { limitsText } from "./commands.js";
+import { stateMachine } from "./machine.js";
+
+/**
+ * @import { Content } from "../../core/dom.js"
+ * @import { Move, Service } from "../../types.js"
+ * @import { Commands } from "./commands.js"
+ */
+
+/**
+ * @param {Service} service
+ * @param {Commands} commands
+ * @param {Move[]} machine
+ */
+export function serviceFaceplate(service, commands, machine) {
+  const now = live.services.get(service.name);
+  // An interlock may read another module's signal, which this view does not hear of.
+  const cause = [live.changes.services, live.changes.batches, live.changes.modules, every(2)].join();
+  const parameters = [
+    ...service.parameters.map((parameter) => ({ ...parameter, of: "all" })),
+    ...service.procedures.flatMap(({ name, parameters }) => parameters.map((parameter) => ({ ...parameter, of: name }))),
+  ].map((each) => row(`${each.of} ${each.name}`, [each.name, each.of, reading(valueAt(each.key), each.unit), limitsText(each)]));
+  const content = [
+    h(
+      "dl.facts",
+      null,
+      fact("State", serviceBadge(service.name)),
+      fact("Procedure", h("span.live", null, now?.procedure ?? "–")),
+      fact("Mode", h("span.live", null, now?.mode ?? "–")),
+      fact("Owner", h("span.live", null, now?.batch ? batchLink(now.batch) : "None")),
+      Boolean(now?.position) && fact("Position", h("span.live", null, now?.position)),
+    ),
+    serviceQuestion(service.name),
+    stateMachine(machine, now?.state ?? null),
+    parameters.length > 0 && table(["Parameter", "Procedure", "In force", "Limits"], parameters, ""),
+    h("h3", null, "Commands"),
+    commands.list(service, cause),
+  ];
+  return panel(service.name, content, { tools: commands.protective(service), class: "faceplate" });
+}
+
+/**
+ * @param {string} name
+ * @param {Content} value
+ */
+function fact(name, value) {
+  return h("div", null, h("dt", null, name), h("dd", null, value));
+}

@@ -1,0 +1,160 @@
+// The overview: a card for each module, and the lines between them.
+
+import { url } from "../../core/api.js";
+import { h, patch } from "../../core/dom.js";
+import { count, matches, splitName } from "../../core/format.js";
+import { live } from "../../core/live.js";
+import { afterDrawing, redraw } from "../../core/redraw.js";
+import { prioritySign, standingAlarms } from "../../parts/alarm.js";
+import { linkBadge, serviceAddress, serviceBadge } from "../../parts/status.js";
+import { button, empty, heading, search } from "../../parts/widgets.js";
+import { edgesOf, place, route } from "./layout.js";
+
+/**
+ * @import { View } from "../../core/route.js"
+ * @import { Alarm, ModuleSummary, Plant } from "../../types.js"
+ * @import { Edge } from "./layout.js"
+ */
+
+const CARD_WIDTH = 290;
+const GAP = 48;
+const ABNORMAL = ["Holding", "Held", "Stopping", "Stopped", "Aborting", "Aborted"];
+
+/**
+ * @param {() => Plant} plant
+ * @returns {View}
+ */
+export function plantView(plant) {
+  const lines = document.createElement("div");
+  lines.className = "lines";
+  let filter = "";
+  let onlyAbnormal = false;
+  /** @type {string | null} The module under the pointer or the focus, whose lines stand out. */
+  let pointedAt = null;
+  let linesDrawnFor = "";
+
+  /** @param {string | null} name */
+  function pointAt(name) {
+    pointedAt = name;
+    redraw();
+  }
+
+  function draw() {
+    const { modules, connections } = plant();
+    const alarms = standingAlarms();
+    /** @param {ModuleSummary} module */
+    const alarmOf = ({ name }) => alarms.find(({ source }) => source === name || splitName(source).module === name);
+    const shown = modules.filter(
+      (module) =>
+        matches([module.name, module.type, ...module.services].join(" "), filter) &&
+        (!onlyAbnormal || alarmOf(module) || isAbnormal(module)),
+    );
+    const names = shown.map(({ name }) => name);
+    const edges = edgesOf(connections).filter(({ from, to }) => names.includes(from) && names.includes(to));
+    const width = (document.querySelector("main")?.clientWidth ?? innerWidth) - GAP;
+    const columns = Math.max(1, Math.floor(width / (CARD_WIDTH + GAP)));
+    const places = place(names, edges, columns);
+    const used = 1 + Math.max(0, ...[...places.values()].map(({ column }) => column));
+
+    const looks = JSON.stringify([width, names, pointedAt, live.connections]);
+    if (looks !== linesDrawnFor) afterDrawing(() => drawLines(lines, edges, pointedAt));
+    linesDrawnFor = looks;
+
+    const down = modules.filter(({ name }) => live.modules.get(name)?.link !== "up").length;
+    const cards = shown.map((module) => {
+      const { column = 0, row = 0 } = places.get(module.name) ?? {};
+      const [enter, leave] = [() => pointAt(module.name), () => pointAt(null)];
+      return h(
+        "section.card.panel",
+        {
+          key: module.name,
+          "aria-label": module.name,
+          style: `grid-area: ${row + 1} / ${column + 1}`,
+          onpointerenter: enter,
+          onpointerleave: leave,
+        },
+        card(module, alarmOf(module), { onfocus: enter, onblur: leave }),
+      );
+    });
+    return [
+      heading(
+        "Plant",
+        h("span.live", null, `${count(modules.length, "module")}, ${down > 0 ? `${count(down, "link")} down` : "all linked"}`),
+        edges.length > 0 && h("span.legend", null, h("i.flows"), "Flow", h("i"), "Dependency"),
+        search("Find a module or service", (text) => (filter = text)),
+        button("Only abnormal", () => (onlyAbnormal = !onlyAbnormal), { "aria-pressed": onlyAbnormal }),
+      ),
+      shown.length === 0 && empty("No module matches."),
+      h("div.modules", { style: `--columns: ${used}; --gap: ${GAP}px` }, lines, cards),
+    ];
+  }
+
+  return { title: "Plant", draw };
+}
+
+/** @param {ModuleSummary} module */
+function isAbnormal({ name, services }) {
+  const states = services.map((service) => live.services.get(service));
+  return live.modules.get(name)?.link !== "up" || states.some((each) => each?.question || ABNORMAL.includes(each?.state ?? ""));
+}
+
+/**
+ * @param {ModuleSummary} module
+ * @param {Alarm | undefined} alarm
+ * @param {import("../../core/dom.js").Props} focus
+ */
+function card({ name, type, services }, alarm, focus) {
+  return [
+    h(
+      "header",
+      null,
+      h("a", { href: url`#/modules/${name}`, title: name, ...focus }, h("h2", null, name), h("small", null, type)),
+      alarm && h("a.alarmed", { href: "#/alarms", title: alarm.message }, prioritySign(alarm.priority)),
+      linkBadge(name),
+    ),
+    services.map((service) => {
+      const { mode, batch } = live.services.get(service) ?? {};
+      return h(
+        "a.service",
+        { href: serviceAddress(service) },
+        h("span", { title: service }, splitName(service).label),
+        h("small.live", { title: mode }, [batch && `Batch ${batch}`, shortMode(mode)].filter(Boolean).join(" · ")),
+        serviceBadge(service),
+      );
+    }),
+  ];
+}
+
+/** @param {string | null | undefined} mode */
+function shortMode(mode) {
+  return mode?.replace(/automatic\W*/i, "Auto ").replace(/(ext|int)ernal/i, "$1");
+}
+
+/**
+ * @param {HTMLElement} lines Lies behind the cards, among them.
+ * @param {Edge[]} edges
+ * @param {string | null} pointedAt
+ */
+function drawLines(lines, edges, pointedAt) {
+  const cards = [...(lines.parentElement?.querySelectorAll("section") ?? [])];
+  const boxes = new Map(
+    cards.map(({ ariaLabel, offsetLeft: left, offsetTop: top, offsetWidth: width, offsetHeight: height }, index) => [
+      ariaLabel,
+      { left, top, width, height, lane: index % 3 },
+    ]),
+  );
+  /** @param {Edge} edge */
+  const isLit = ({ from, to }) => from === pointedAt || to === pointedAt;
+  const drawn = [...edges].sort((a, b) => Number(isLit(a)) - Number(isLit(b))).map((edge) => {
+    const [from, to] = [boxes.get(edge.from), boxes.get(edge.to)];
+    if (!from || !to) return null;
+    return h(
+      "g",
+      { class: `${edge.flows ? "flows" : "depends"} ${isLit(edge) ? "lit" : ""}` },
+      h("title", null, edge.texts.join("\n")),
+      h("path.line", { d: route(from, to, GAP, to.lane) }),
+      edge.flows && h("path.head", { d: `M${to.left} ${to.top + 22}l-11 -6v12z` }),
+    );
+  });
+  patch(lines, h("svg", { "aria-hidden": true }, drawn));
+}

@@ -29,10 +29,11 @@ export function layOut(original, module) {
   const { objects, lines, junctions, terminations } = scaled(original);
   const [tips, room] = [tipsOf(lines), new Room()];
   const symbols = objects.map((object) => unplaced(object, module));
-  const loose = symbols.filter((symbol) => !isReadout(symbol.kind) && !placeOnLines(symbol, lines, tips));
-  for (const symbol of new Set(symbols).difference(new Set(loose))) {
+  const loose = [];
+  for (const symbol of symbols.filter(({ kind }) => !isReadout(kind))) {
     // A label may stand on a vessel if nothing else is free.
-    if (!isReadout(symbol.kind)) room.take(symbol.box, isVessel(symbol.kind) ? 0.05 : 1);
+    if (placeOnLines(symbol, lines, tips)) room.take(symbol.box, isVessel(symbol.kind) ? 0.05 : 1);
+    else loose.push(symbol);
   }
   for (const symbol of loose) symbol.box = room.settle(near(symbol.box, [DEVICE / 2, DEVICE + 8]));
   for (const { path } of lines) for (const ends of segments(path)) room.take(grown(bounds(ends), 1), 2);

@@ -54,11 +54,13 @@ export function moduleView(name, plant) {
   function picturePanel(module) {
     const shown = module.pictures.at(pictureNumber);
     if (!shown) return null;
-    if (!picture || picture.shown !== shown) picture = { shown, drawn: drawPicture(shown, module, { onOpen: openAssembly }) };
+    /** @param {number} position */
+    const onPicture = (position) => (pictureNumber = position);
+    if (picture?.shown !== shown) picture = { shown, drawn: drawPicture(shown, module, { onOpen: openAssembly, onPicture }) };
     picture.drawn.update(Object.fromEntries(live.values));
     /** @type {[string, string][]} */
     const options = module.pictures.map((each, index) => [String(index), each.name]);
-    const tools = options.length > 1 && select("Picture", options, String(pictureNumber), (index) => (pictureNumber = Number(index)));
+    const tools = options.length > 1 && select("Picture", options, String(pictureNumber), (index) => onPicture(Number(index)));
     return panel("Process picture", h("div.picture-box", null, picture.drawn.element), { tools });
   }
 

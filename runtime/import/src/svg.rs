@@ -12,7 +12,7 @@ const STEM: usize = 24;
 const WRAP: usize = 48;
 const STYLE: &str = "text{font:13px monospace;white-space:pre}rect{fill:#fff;stroke:#222}.initial{stroke-width:3}\
 .fault{stroke:#c33;stroke-width:3}.bar{fill:#222}.step>text:first-of-type{font-weight:bold}path{fill:none;stroke:#555}\
-.back{stroke-dasharray:5 4}";
+.back{stroke-dasharray:5 4}.paper{stroke:none}";
 
 /// A step, a transition or the end.
 #[derive(Default)]
@@ -56,12 +56,14 @@ impl Figure {
 }
 
 /// A picture of the recipe's chart. A dashed line leads back up.
+///
+/// The group of a step has its position in the chart as `data-step`, and that of a transition as `data-transition`.
 pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
     let mut figures = figures(plant, chart);
     let (width, height) = lay_out(&mut figures);
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xml:space=\"preserve\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
-         <title>{}</title>\n<style>{STYLE}</style>\n<rect width=\"100%\" height=\"100%\" style=\"stroke:none\"/>\n",
+         <title>{}</title>\n<style>{STYLE}</style>\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n",
         escape(printable(&chart.name))
     );
     for (from, to) in
@@ -80,17 +82,20 @@ pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
             to.y
         );
     }
-    for figure @ Figure { class, x, y, .. } in &figures {
+    let steps = (0..chart.steps.len()).map(|at| format!(" data-step=\"{at}\""));
+    let transitions = (0..chart.transitions.len()).map(|at| format!(" data-transition=\"{at}\""));
+    let marks = steps.chain(transitions).chain([String::new()]);
+    for (figure @ Figure { class, x, y, .. }, mark) in figures.iter().zip(marks) {
         let (width, height) = (figure.width(), figure.height());
         svg += &match *class {
             "bar" => format!(
-                "<g><path d=\"M{} {y}v{height}\"/><rect class=\"bar\" x=\"{}\" y=\"{}\" width=\"32\" height=\"4\"/>",
+                "<g{mark}><path d=\"M{} {y}v{height}\"/><rect class=\"bar\" x=\"{}\" y=\"{}\" width=\"32\" height=\"4\"/>",
                 x + STEM,
                 x + 8,
                 y + 10
             ),
             _ => format!(
-                "<g class=\"step\"><rect class=\"{class}\" x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\"/>"
+                "<g class=\"step\"{mark}><rect class=\"{class}\" x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\"/>"
             ),
         };
         for (line, below) in figure.lines.iter().zip(1..) {

@@ -63,6 +63,10 @@ fn a_picture_has_every_step_by_name_and_none_covers_another() {
             picture.descendants().filter(|node| node.attribute("class") == Some("step")).collect();
         let names = steps.iter().map(|step| step.children().nth(1).unwrap().text().unwrap());
         assert!(names.eq(chart.steps.iter().map(|step| &*step.name).chain(["end"])));
+        let marks =
+            |key| picture.descendants().filter_map(move |node| node.attribute(key)?.parse::<usize>().ok());
+        assert!(marks("data-step").eq(0..chart.steps.len()));
+        assert!(marks("data-transition").eq(0..chart.transitions.len()));
         let frame = |step: &roxmltree::Node<'_, '_>| {
             ["x", "y", "width", "height"]
                 .map(|key| step.first_child().unwrap().attribute(key).unwrap().parse::<usize>().unwrap())

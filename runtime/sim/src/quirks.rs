@@ -26,6 +26,8 @@ pub struct Quirks {
     pub clock_ahead: i64,
     /// The most items that its server monitors.
     pub most_items: Option<usize>,
+    /// From the next start: the most subscriptions in one session.
+    pub most_subscriptions: Option<usize>,
     /// From the next start: the most nodes in one request.
     pub most_per_request: Option<usize>,
     /// Its server does not state that limit.

@@ -27,6 +27,9 @@ const WRITTEN: [Attr; 15] = [
     ReportValueFreeze,
 ];
 
+/// An actuator's flags that are wired to fail safe: true means that all is well.
+const FAIL_SAFE: [&str; 4] = ["Trip", "Permit", "Interlock", "Protect"];
+
 /// What a write to a variable sets going.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reader {
@@ -72,7 +75,7 @@ pub(crate) struct Memory {
 }
 
 impl Memory {
-    /// Every node, at rest: Offline, of good quality, and with limits that leave room.
+    /// Every node, at rest: Offline, of good quality, not tripped, and with limits that leave room.
     pub fn new(module: &Module) -> Self {
         let mut memory = Self { variables: Vec::new(), slots: HashMap::new(), changed: Vec::new() };
         for (assembly, attributes) in module.assemblies.iter().enumerate() {
@@ -86,7 +89,7 @@ impl Memory {
                         name: name.to_owned(),
                         assembly,
                         data_type,
-                        value: at_rest(role, data_type),
+                        value: at_rest(name, role, data_type),
                         is_bad: false,
                         is_writable: false,
                         is_removed: false,
@@ -170,7 +173,7 @@ impl Memory {
     }
 }
 
-fn at_rest(role: Option<Attr>, data_type: DataType) -> Variant {
+fn at_rest(name: &str, role: Option<Attr>, data_type: DataType) -> Variant {
     // The first that the type can hold.
     let numbers: &[f64] = match role {
         Some(WQC) => &[255.0, -1.0],
@@ -178,6 +181,7 @@ fn at_rest(role: Option<Attr>, data_type: DataType) -> Variant {
         Some(VMax) => &[1e9, 32767.0, 255.0, 127.0, 1.0],
         Some(VMin) => &[-1e9, -32768.0, -128.0],
         Some(VSclMax) => &[100.0],
+        None if FAIL_SAFE.iter().any(|flag| flag.eq_ignore_ascii_case(name)) => &[1.0],
         _ => &[],
     };
     let fitting =

@@ -1,21 +1,27 @@
 //! What lies between the core and the servers: each module's variables, and the handshakes on them.
 
+mod limits;
 mod memory;
 mod modes;
+mod outputs;
 mod service;
 mod setting;
+mod valves;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use limits::Limits;
 use memory::Reader;
 pub(crate) use memory::{Memory, Variable};
 use opcua::types::{DataValue, DateTime, StatusCode, Variant};
+use outputs::Output;
 use polgate_link::wire;
 use polgate_model::{ModuleId, Plant, ServiceId, SignalId, Value};
 use polgate_mtp::{Attr, Binding, Module};
 pub(crate) use service::Panel;
 use setting::Setting;
+use valves::Valves;
 
 use crate::{Core, Observation, Quirks};
 
@@ -27,6 +33,8 @@ pub(crate) struct Plc {
     pub writes: u64,
     /// Those inputs that are set like parameters, by their positions.
     inputs: Vec<Option<Setting>>,
+    limits: Limits,
+    valves: Valves,
     /// What its server has to report: each variable, with its value at that time.
     pub outbox: Vec<(usize, DataValue)>,
 }
@@ -41,6 +49,7 @@ pub(crate) struct Rig {
     pub plcs: Vec<Plc>,
     pub panels: Vec<Panel>,
     signals: Vec<Shown>,
+    outputs: Vec<Output>,
     /// The modules whose outboxes are not empty.
     pub reporting: Vec<ModuleId>,
     /// The last time that was given to a sample. Each move gets a later one, so clients can order them.
@@ -76,13 +85,18 @@ pub(crate) fn fits(plant: &Plant, modules: &[Arc<Module>]) -> bool {
 impl Rig {
     /// The descriptions must [fit](fits) the core's plant.
     pub fn new(core: Core, modules: &[Arc<Module>]) -> Self {
-        let plc = |description: &Arc<Module>| Plc {
-            memory: Memory::new(description),
-            description: Arc::clone(description),
-            quirks: Quirks::default(),
-            writes: 0,
-            inputs: vec![None; description.inputs.len()],
-            outbox: Vec::new(),
+        let plc = |description: &Arc<Module>| {
+            let mut memory = Memory::new(description);
+            Plc {
+                limits: Limits::new(description, &mut memory),
+                valves: Valves::new(description, &mut memory),
+                memory,
+                description: Arc::clone(description),
+                quirks: Quirks::default(),
+                writes: 0,
+                inputs: vec![None; description.inputs.len()],
+                outbox: Vec::new(),
+            }
         };
         let mut plcs: Vec<_> = modules.iter().map(plc).collect();
         let plant = core.plant();
@@ -113,7 +127,8 @@ impl Rig {
             }
             signals.push(open(memory, described, Reader::Signal(id)));
         }
-        let mut rig = Self { core, plcs, panels, signals, reporting: Vec::new(), stamp: 0 };
+        let outputs = Output::all(plant, modules);
+        let mut rig = Self { core, plcs, panels, signals, outputs, reporting: Vec::new(), stamp: 0 };
         for signal in SignalId::all(rig.signals.len()) {
             if let Some(value) = rig.core.signal(signal).filter(|&value| value != 0.0) {
                 rig.show_signal(signal, Some(value));
@@ -187,7 +202,7 @@ impl Rig {
 
     /// Shows all that has happened in the core. `afresh` says that CommandEn may have changed even if nothing did.
     pub fn follow(&mut self, now: Duration, mut afresh: bool) {
-        while let Some(observation) = self.core.poll() {
+        while let Some(observation) = self.observe(now) {
             match observation {
                 Observation::Signal { signal, value, .. } => {
                     afresh |= self.core.is_decisive(signal);
@@ -217,6 +232,14 @@ impl Rig {
         }
     }
 
+    /// The next thing that has happened in the core, with the outputs kept up to its states.
+    fn observe(&mut self, now: Duration) -> Option<Observation> {
+        self.core.poll().or_else(|| {
+            self.outputs.retain_mut(|output| output.drive(&mut self.core, now));
+            self.core.poll()
+        })
+    }
+
     fn show_signal(&mut self, signal: SignalId, value: Option<f64>) {
         let module = self.core.plant()[signal].module;
         let memory = &mut self.plcs[module.index()].memory;
@@ -242,6 +265,8 @@ impl Rig {
     /// Samples what has changed in a module.
     pub fn report(&mut self, module: ModuleId) {
         let plc = &mut self.plcs[module.index()];
+        plc.limits.follow(&mut plc.memory);
+        plc.valves.follow(&mut plc.memory);
         let changed = std::mem::take(&mut plc.memory.changed);
         if changed.is_empty() || plc.quirks.loses_notifications {
             return;

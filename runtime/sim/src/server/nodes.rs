@@ -62,7 +62,7 @@ pub(super) fn build(
     limits.subscriptions.min_publishing_interval_ms = interval_ms.into();
     limits.subscriptions.max_monitored_item_queue_size = 256;
     limits.subscriptions.max_monitored_items_per_sub = 100_000;
-    limits.subscriptions.max_subscriptions_per_session = 1000;
+    limits.subscriptions.max_subscriptions_per_session = quirks.most_subscriptions.unwrap_or(1000);
     builder.build()
 }
 

@@ -1,5 +1,6 @@
 //! The simulator's core in virtual time, and its servers in numbers. The link's tests try the handshakes.
 
+mod nodes;
 mod rules;
 mod servers;
 mod signals;

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use polgate_mtp::{Attr, Module};
 
-use crate::{Profile, Security};
+use crate::{Onlooker, Profile, Security};
 
 /// Everything about one link.
 #[derive(Debug, Clone)]
@@ -30,6 +30,11 @@ pub struct Config {
     pub profile: Option<Profile>,
     /// How the link is secured.
     pub security: Security,
+    /// Whether the link stays up without some of the watched nodes. A service that lacks one then shows an unknown
+    /// state and a signal no value, and it is checking or commanding them that fails.
+    pub lenient: bool,
+    /// Who else watches, for display.
+    pub onlooker: Option<Onlooker>,
 }
 
 impl Config {
@@ -45,6 +50,8 @@ impl Config {
             timeouts: Timeouts::default(),
             profile: None,
             security: Security::default(),
+            lenient: false,
+            onlooker: None,
         }
     }
 }

@@ -26,6 +26,17 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    /// Fails if the link's security is not allowed for its endpoint.
+    pub fn new(config: Config, events: impl Fn(Event) + Send + Sync + 'static) -> Result<Arc<Self>, Error> {
+        config.security.permit(&config.endpoint).map_err(|cause| config.insecure(cause))?;
+        Ok(Arc::new(Self {
+            profile: config.profile.unwrap_or_else(|| Profile::of(&config.module)),
+            controls: config.services.iter().map(|&service| (service, Control::default())).collect(),
+            events: Box::new(events),
+            config,
+        }))
+    }
+
     /// The plant's name for something of this module.
     pub fn part(&self, name: &str) -> String {
         format!("{}.{}", self.config.name, polgate_text::printable(name))
@@ -97,6 +108,23 @@ pub(crate) fn raise(current: &Current, watch: &Arc<Watch>) {
     watch.set_reporting(true);
 }
 
+/// Tries for a first session until there is one, and then [keeps](keep) the link.
+pub(crate) async fn establish(context: Arc<Context>, current: Current, mut stop: oneshot::Receiver<()>) {
+    let first = async {
+        let (mut former, mut pause) = (None, FIRST_PAUSE);
+        match open(&context, &mut former).await {
+            Ok(watch) => watch,
+            Err(cause) => reopen(&context, &current, cause, former, &mut pause).await,
+        }
+    };
+    let watch = tokio::select! {
+        watch = first => watch,
+        _ = &mut stop => return,
+    };
+    raise(&current, &watch);
+    keep(current, watch, stop).await;
+}
+
 /// Watches, and connects again whenever the session is lost, until `stop` fires or is dropped.
 pub(crate) async fn keep(current: Current, mut watch: Arc<Watch>, mut stop: oneshot::Receiver<()>) {
     let context = Arc::clone(&watch.context);
@@ -113,7 +141,7 @@ pub(crate) async fn keep(current: Current, mut watch: Arc<Watch>, mut stop: ones
         if began.elapsed() > context.config.timeouts.retry {
             pause = FIRST_PAUSE;
         }
-        let former = watch.session.ticket.clone();
+        let former = Some(watch.session.ticket.clone());
         watch = tokio::select! {
             watch = reopen(&context, &current, cause, former, &mut pause) => watch,
             _ = &mut stop => return,
@@ -130,10 +158,9 @@ async fn reopen(
     context: &Arc<Context>,
     current: &Current,
     mut cause: Error,
-    former: Ticket,
+    mut former: Option<Ticket>,
     pause: &mut Duration,
 ) -> Arc<Watch> {
-    let mut former = Some(former);
     let mut reported = None;
     loop {
         *lock(current) = Err(context.down(&cause));

@@ -12,6 +12,7 @@ mod event;
 mod handshake;
 mod link;
 mod login;
+mod onlooker;
 mod order;
 mod profile;
 mod security;
@@ -25,6 +26,7 @@ pub use error::{Error, Missing};
 pub use event::{Event, Mode, Question, Snapshot};
 pub use handshake::Prepared;
 pub use link::Link;
+pub use onlooker::{Onlooker, Sight};
 pub use order::{Delivery, Order, Part, Range, Report};
 pub use profile::Profile;
 pub use security::{

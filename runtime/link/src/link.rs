@@ -8,9 +8,8 @@ use tokio::sync::oneshot;
 use tokio::task::JoinHandle;
 
 use crate::connection::{self, Context, Current};
-use crate::handshake::Control;
 use crate::watch::Watch;
-use crate::{Config, Delivery, Error, Event, Order, Part, Prepared, Profile, Range, Report, Snapshot, lock};
+use crate::{Config, Delivery, Error, Event, Order, Part, Prepared, Range, Report, Snapshot, lock};
 
 /// A link to one module. Calls on different services run concurrently, and each has a deadline.
 ///
@@ -29,19 +28,27 @@ impl Link {
         config: Config,
         events: impl Fn(Event) + Send + Sync + 'static,
     ) -> Result<Self, Error> {
-        config.security.permit(&config.endpoint).map_err(|cause| config.insecure(cause))?;
         let name = config.name.clone();
-        let context = Arc::new(Context {
-            profile: config.profile.unwrap_or_else(|| Profile::of(&config.module)),
-            controls: config.services.iter().map(|&service| (service, Control::default())).collect(),
-            events: Box::new(events),
-            config,
-        });
+        let context = Context::new(config, events)?;
         let watch = connection::open(&context, &mut None).await?;
         let current = Arc::new(Mutex::new(Ok(Arc::clone(&watch))));
         connection::raise(&current, &watch);
         let (stop, stopped) = oneshot::channel();
         let keeper = tokio::spawn(connection::keep(Arc::clone(&current), watch, stopped));
+        Ok(Self { name, current, keeper: Some((stop, keeper)).into() })
+    }
+
+    /// As [`Link::connect`], but returns at once, and fails only for security that the endpoint does not allow.
+    ///
+    /// A first attempt that fails gives [`Event::Down`]. Until the link is up, calls fail with [`Error::Down`].
+    /// It must be called within a Tokio runtime.
+    pub fn open(config: Config, events: impl Fn(Event) + Send + Sync + 'static) -> Result<Self, Error> {
+        let name = config.name.clone();
+        let context = Context::new(config, events)?;
+        let connecting = Error::Down { module: name.clone(), cause: "it is still connecting".into() };
+        let current = Arc::new(Mutex::new(Err(connecting)));
+        let (stop, stopped) = oneshot::channel();
+        let keeper = tokio::spawn(connection::establish(context, Arc::clone(&current), stopped));
         Ok(Self { name, current, keeper: Some((stop, keeper)).into() })
     }
 

@@ -34,9 +34,20 @@ impl Profile {
         }
     }
 
-    /// Whether a CommandEn word allows a command. MTPPy first writes the word when it leaves Idle.
+    /// Whether a CommandEn word means anything. MTPPy first writes the word when it leaves Idle.
+    fn trusts(self, word: u32, state: Option<State>) -> bool {
+        self != Self::Mtppy || word != 0 || state.is_some_and(|state| state != State::Idle)
+    }
+
+    /// The commands in a CommandEn word, if it is to be trusted.
+    pub(crate) fn enabled(self, word: u32, state: Option<State>) -> Option<Vec<Command>> {
+        let commands = Command::ALL.into_iter().filter(|command| word & command.code() != 0);
+        self.trusts(word, state).then(|| commands.collect())
+    }
+
+    /// Whether a CommandEn word allows a command.
     pub(crate) fn enables(self, word: u32, state: State, command: Command) -> bool {
-        word & command.code() != 0 || (self == Self::Mtppy && word == 0 && state == State::Idle)
+        word & command.code() != 0 || !self.trusts(word, Some(state))
     }
 
     /// How long a value must stand before the module has surely seen it.

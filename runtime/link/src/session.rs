@@ -69,6 +69,10 @@ pub(crate) fn served_type(data_type: &DataValue, value: &DataValue) -> Option<Da
     named.or_else(|| wire::type_of(value.value.as_ref()?))
 }
 
+fn refused(status: StatusCode) -> DataValue {
+    DataValue { status: Some(status), ..DataValue::null() }
+}
+
 pub(crate) struct Session {
     module: String,
     pub channel: Channel,
@@ -189,18 +193,31 @@ impl Session {
         Ok(results)
     }
 
-    pub async fn read_raw(&self, ids: &[ReadValueId]) -> Result<Vec<DataValue>, Error> {
-        let request = |chunk: &[ReadValueId]| {
-            let request = ReadRequest {
-                request_header: self.header(),
-                max_age: 0.0,
-                timestamps_to_return: TimestampsToReturn::Neither,
-                nodes_to_read: Some(chunk.to_vec()),
-            };
-            async { Ok(call!(self.channel, Read, request)?.results) }
+    async fn read_once(&self, ids: &[ReadValueId]) -> Result<Option<Vec<DataValue>>, Failure> {
+        let request = ReadRequest {
+            request_header: self.header(),
+            max_age: 0.0,
+            timestamps_to_return: TimestampsToReturn::Neither,
+            nodes_to_read: Some(ids.to_vec()),
         };
-        let refused = |status| DataValue { status: Some(status), ..DataValue::null() };
-        self.in_chunks(&self.per_read, ids, request, refused).await
+        Ok(call!(self.channel, Read, request)?.results)
+    }
+
+    pub async fn read_raw(&self, ids: &[ReadValueId]) -> Result<Vec<DataValue>, Error> {
+        self.in_chunks(&self.per_read, ids, |chunk| self.read_once(chunk), refused).await
+    }
+
+    /// Reads what is not worth the session: any failure only gives its nodes a bad status.
+    pub async fn read_aside(&self, ids: &[ReadValueId]) -> Vec<DataValue> {
+        let failed = |count| vec![refused(StatusCode::BadCommunicationError); count];
+        let request = |chunk| async move {
+            match self.read_once(chunk).await {
+                Ok(Some(values)) if values.len() == chunk.len() => Ok(Some(values)),
+                too_many @ Err(Failure::Fault(StatusCode::BadTooManyOperations)) => too_many,
+                _ => Ok(Some(failed(chunk.len()))),
+            }
+        };
+        self.in_chunks(&self.per_read, ids, request, refused).await.unwrap_or_else(|_| failed(ids.len()))
     }
 
     async fn read_standard(&self, id: VariableId) -> Result<Option<Variant>, Error> {

@@ -38,6 +38,12 @@ pub(crate) struct Values {
     pub missing: Vec<Missing>,
 }
 
+impl FromIterator<(Attr, Value)> for Values {
+    fn from_iter<I: IntoIterator<Item = (Attr, Value)>>(values: I) -> Self {
+        Self { values: values.into_iter().collect(), missing: Vec::new() }
+    }
+}
+
 impl Values {
     pub fn get(&self, role: Attr) -> Option<&Value> {
         self.values.iter().find(|(read, _)| *read == role).map(|(_, value)| value)

@@ -15,6 +15,11 @@ const WRITTEN: [Attr; 8] = [CommandExt, ProcedureExt, OpMode, StateAutOp, SrcExt
 
 impl Watch {
     pub(crate) async fn check(&self, parts: &[Part]) -> Result<Vec<Range>, Error> {
+        if self.context.config.lenient {
+            let items = self.items_of(parts);
+            self.poll(&items).await?;
+            self.require_whole(&items)?;
+        }
         let mut blocks: Vec<(Block<'_>, Vec<Attr>)> = Vec::new();
         let mut signals = Vec::new();
         // For each part, the block that has its range, and the signal if it is one.

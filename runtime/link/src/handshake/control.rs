@@ -18,6 +18,19 @@ pub(crate) struct Control {
     pub memory: Mutex<Memory>,
 }
 
+impl Control {
+    /// Whether any call wants the service or is prepared for it.
+    pub fn is_claimed(&self) -> bool {
+        *self.claims.borrow() != [0; 3]
+    }
+
+    /// Waits until none does.
+    pub async fn unclaimed(&self) {
+        // We hold a sender, so the wait cannot end in any other way.
+        self.claims.subscribe().wait_for(|&claims| claims == [0; 3]).await.ok();
+    }
+}
+
 #[derive(Default)]
 pub(crate) struct Memory {
     /// The mode that we put the service in, and expect it to keep.
@@ -88,6 +101,13 @@ pub(crate) struct Commanded<'a> {
 
 impl Watch {
     pub(crate) fn commanded(&self, position: usize) -> Result<Commanded<'_>, Error> {
+        let service = self.controlled(position)?;
+        self.require_whole(&[service.item])?;
+        Ok(service)
+    }
+
+    /// A watched service, even if the server lacks the nodes of its state.
+    pub(super) fn controlled(&self, position: usize) -> Result<Commanded<'_>, Error> {
         let description = self.context.service(position)?;
         let block = Block::of_service(self, description);
         if let Some(defect) = &description.unusable {

@@ -198,7 +198,11 @@ impl Watch {
         let mut stood = false;
         for (&service, control) in &self.context.controls {
             if lock(&control.memory).word_stands {
-                stood |= self.commanded(service)?.withdraw_own_word().await?;
+                match self.controlled(service)?.withdraw_own_word().await {
+                    // No word stands in a node that is not there.
+                    Err(Error::MissingNodes { .. }) if self.context.config.lenient => {}
+                    withdrawn => stood |= withdrawn?,
+                }
             }
         }
         Ok(stood)

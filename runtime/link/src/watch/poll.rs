@@ -4,12 +4,13 @@ use std::sync::{Arc, Mutex};
 use std::time::Instant;
 
 use polgate_model::{ProcedureId, ServiceState, Value};
-use polgate_mtp::{Attr, Node};
 use tokio::sync::{Notify, watch};
 
+use super::display::Display;
 use super::pairing::Seen;
-use super::stream::{QUICK_POLL, Stream, Subject};
+use super::stream::{QUICK_POLL, Stream};
 use super::subscription::Subscription;
+use super::watched::{Watched, watched};
 use crate::connection::Context;
 use crate::handshake::Patience;
 use crate::session::{Sample, Session};
@@ -18,13 +19,6 @@ use crate::{Error, Event, Snapshot, lock};
 /// A clock that is off by more seconds than this is reported.
 const NOTABLE_SKEW: i64 = 5;
 
-pub(super) struct Watched {
-    pub subject: Subject,
-    part: String,
-    /// Its value, and its second node if it has one, each with its role.
-    pub nodes: Vec<(String, Node)>,
-}
-
 /// One session, with all that it watches. The signals come first, then the services.
 pub(crate) struct Watch {
     pub context: Arc<Context>,
@@ -32,6 +26,7 @@ pub(crate) struct Watch {
     pub(super) watched: Vec<Watched>,
     stream: Mutex<Stream>,
     subscription: Option<Subscription>,
+    pub(super) display: Option<Display>,
     /// Whether events go out: not before the session is whole, and not after it is lost.
     reporting: Mutex<bool>,
     /// Polls go one at a time, so that their answers are in order.
@@ -49,6 +44,7 @@ impl Watch {
         let subjects = watched.iter().map(|watched| watched.subject);
         let stream = Stream::new(Arc::clone(&context.config.module), context.profile, subjects);
         let mut watch = Self {
+            display: Display::new(&context),
             context,
             session,
             watched,
@@ -107,9 +103,8 @@ impl Watch {
         (0..self.watched.len()).collect()
     }
 
-    /// The item of a watched service.
-    pub fn item(&self, service: usize) -> Option<usize> {
-        self.watched.iter().rposition(|watched| watched.subject == Subject::Service(service))
+    pub(super) fn is_subscribed(&self) -> bool {
+        self.subscription.is_some()
     }
 
     /// Watches until the session is lost, and says why it was.
@@ -125,6 +120,7 @@ impl Watch {
             error = self.session.lost() => return error,
             ended = publishing => ended,
             ended = self.keep_polling() => ended,
+            never = self.look_on() => Ok(never),
         };
         self.session.lose(&error);
         error
@@ -157,19 +153,24 @@ impl Watch {
             items.iter().flat_map(|&item| &self.watched[item].nodes).map(|(_, node)| node).collect();
         let mut samples = self.session.read(&nodes).await?.into_iter();
         let (mut read, mut missing) = (Vec::new(), Vec::new());
-        for &item in items {
+        for (&item, version) in items.iter().zip(versions) {
             let Watched { part, nodes, .. } = &self.watched[item];
             let samples: Vec<_> = samples.by_ref().take(nodes.len()).collect();
             let unreadable = nodes.iter().zip(&samples).filter(|(_, sample)| sample.is_unreadable());
-            missing.extend(
-                unreadable
-                    .map(|((role, node), sample)| self.session.missing(part, role, node, sample.status)),
-            );
-            read.push(samples);
+            let lacking: Vec<_> = unreadable
+                .map(|((role, node), sample)| self.session.missing(part, role, node, sample.status))
+                .collect();
+            if lacking.is_empty() && !nodes.is_empty() {
+                read.push((item, version, samples));
+            } else if self.context.config.lenient {
+                self.stream(|stream| stream.lacks(item, lacking));
+            } else {
+                missing.extend(lacking);
+            }
         }
         self.session.require(missing)?;
         let mut behind = Vec::new();
-        for ((&item, version), mut samples) in items.iter().zip(versions).zip(read) {
+        for (item, version, mut samples) in read {
             if !self.stream(|stream| stream.is_notified(item))
                 && let Some(id) = self.await_procedure(item, &samples[..1], samples.get(1)).await?
             {
@@ -252,37 +253,4 @@ impl Watch {
     pub fn end_trail(&self, item: usize) {
         self.stream(|stream| stream.end_trail(item));
     }
-}
-
-fn watched(context: &Context) -> Result<Vec<Watched>, Error> {
-    let mut watched = Vec::new();
-    let mut add = |subject, part: String, nodes: [(&str, Option<&Node>); 2]| {
-        if nodes[0].1.is_none() {
-            return Err(Error::Unusable {
-                part,
-                cause: format!("the MTP gives its {} no OPC UA node", nodes[0].0),
-            });
-        }
-        let nodes =
-            nodes.into_iter().filter_map(|(role, node)| Some((role.to_owned(), node?.clone()))).collect();
-        watched.push(Watched { subject, part, nodes });
-        Ok(())
-    };
-    for &position in &context.config.signals {
-        let signal = context.signal(position)?;
-        let subject =
-            Subject::Signal { signal: position, kind: signal.kind, has_quality: signal.quality().is_some() };
-        add(
-            subject,
-            context.part(&signal.name),
-            [(&signal.value_attribute, signal.value()), ("WQC", signal.quality())],
-        )?;
-    }
-    for &position in context.controls.keys() {
-        let service = context.service(position)?;
-        let nodes =
-            [Attr::StateCur, Attr::ProcedureCur].map(|role| (role.name(), service.control.node(role)));
-        add(Subject::Service(position), context.part(&service.name), nodes)?;
-    }
-    Ok(watched)
 }

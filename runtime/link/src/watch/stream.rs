@@ -13,7 +13,7 @@ use polgate_mtp::{Kind, Module};
 
 use super::pairing::{Pairing, Seen};
 use crate::session::Sample;
-use crate::{Event, Profile, Snapshot, wire};
+use crate::{Event, Missing, Profile, Snapshot, wire};
 
 /// Between two polls of what the subscription does not cover, or is in doubt about.
 pub(super) const QUICK_POLL: Duration = Duration::from_millis(100);
@@ -56,6 +56,8 @@ struct Item {
     expected: Option<ProcedureId>,
     /// The states since a command was written.
     trail: Option<Vec<ServiceState>>,
+    /// The nodes that the server did not give at the last poll of a lenient link.
+    missing: Vec<Missing>,
 }
 
 pub(super) struct Stream {
@@ -81,6 +83,7 @@ impl Stream {
             run: None,
             expected: None,
             trail: None,
+            missing: Vec::new(),
         };
         let items = subjects.map(item).collect();
         Self { module, profile, items, grace: Duration::ZERO, requests: 0, outbox: Vec::new() }
@@ -88,7 +91,26 @@ impl Stream {
 
     /// From now on notifications lead for an item. It must not be polled between its subscription and this.
     pub fn subscribed(&mut self, item: usize) {
-        self.items[item].source = Source::Notifications;
+        if self.items[item].missing.is_empty() {
+            self.items[item].source = Source::Notifications;
+        }
+    }
+
+    /// Takes in a poll that found nodes missing. Notifications of the others must not bring the item back, and
+    /// those of a node that returns may never come, so it stays with the polls.
+    pub fn lacks(&mut self, at: usize, missing: Vec<Missing>) {
+        let item = &mut self.items[at];
+        let shown = match (item.subject, missing.first()) {
+            (Subject::Signal { .. }, _) => Shown::Value(None),
+            (_, Some(node)) => Shown::State(Err(format!("no state, since the server lacks {node}"))),
+            (_, None) => Shown::State(Err("no state, since the MTP gives it no OPC UA node".into())),
+        };
+        (item.source, item.doubted, item.missing) = (Source::Polls, None, missing);
+        self.show(at, shown);
+    }
+
+    pub fn missing(&self, item: usize) -> &[Missing] {
+        &self.items[item].missing
     }
 
     pub fn version(&self, item: usize) -> u64 {
@@ -97,7 +119,9 @@ impl Stream {
 
     /// The items that should not wait for the next full poll.
     pub fn urgent(&self) -> Vec<usize> {
-        let is_urgent = |item: &Item| item.source != Source::Notifications || item.doubted.is_some();
+        let is_urgent = |item: &Item| {
+            item.missing.is_empty() && (item.source != Source::Notifications || item.doubted.is_some())
+        };
         (0..self.items.len()).filter(|&item| is_urgent(&self.items[item])).collect()
     }
 
@@ -208,6 +232,7 @@ impl Stream {
     pub fn polled(&mut self, at: usize, version: u64, values: [Option<Value>; 2], now: Instant) -> bool {
         let shown = self.interpret(at, &values);
         let item = &mut self.items[at];
+        item.missing.clear();
         if item.shown.as_ref() == Some(&shown) {
             item.doubted = None;
             return true;

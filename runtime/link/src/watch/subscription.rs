@@ -1,4 +1,4 @@
-//! The one subscription of a session, and its publish requests.
+//! The subscription that control rests on, and the session's publish requests.
 
 use std::convert::Infallible;
 use std::time::{Duration, Instant};
@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use futures::StreamExt;
 use futures::stream::FuturesOrdered;
 use opcua::types::{
-    CreateMonitoredItemsRequest, CreateSubscriptionRequest, DataChangeNotification,
-    MonitoredItemCreateRequest, MonitoredItemCreateResult, MonitoringMode, MonitoringParameters,
-    NotificationMessage, PublishRequest, RequestHeader, StatusChangeNotification, StatusCode,
-    SubscriptionAcknowledgement, TimestampsToReturn,
+    CreateMonitoredItemsRequest, CreateSubscriptionRequest, CreateSubscriptionResponse,
+    DataChangeNotification, MonitoredItemCreateRequest, MonitoredItemCreateResult, MonitoringMode,
+    MonitoringParameters, NotificationMessage, PublishRequest, RequestHeader, StatusChangeNotification,
+    StatusCode, SubscriptionAcknowledgement, TimestampsToReturn,
 };
 use polgate_mtp::{Kind, Node};
 
@@ -22,6 +22,8 @@ use crate::session::Sample;
 
 /// What we ask for. A PLC answers with the shortest that it can do.
 const PUBLISH_INTERVAL_MS: u32 = 10;
+/// Above an onlooker's.
+const PRIORITY: u8 = 100;
 const KEEP_ALIVE_MS: u32 = 500;
 const LIFETIME_MS: u32 = 60_000;
 /// How many states of one service or switch the server should keep between two messages.
@@ -43,18 +45,49 @@ fn interval(milliseconds: f64) -> Duration {
 }
 
 impl Watch {
+    /// Of a session's subscriptions, a server answers that of the highest `priority` first.
+    pub(super) async fn create_subscription(
+        &self,
+        interval_ms: u32,
+        priority: u8,
+    ) -> Result<Box<CreateSubscriptionResponse>, Failure> {
+        let request = CreateSubscriptionRequest {
+            request_header: self.session.header(),
+            requested_publishing_interval: interval_ms.into(),
+            requested_lifetime_count: LIFETIME_MS / interval_ms,
+            requested_max_keep_alive_count: KEEP_ALIVE_MS / interval_ms,
+            publishing_enabled: true,
+            priority,
+            ..Default::default()
+        };
+        call!(self.session.channel, CreateSubscription, request)
+    }
+
+    pub(super) fn monitor(
+        &self,
+        handle: usize,
+        node: &Node,
+        sampling_ms: u32,
+        queue_size: u32,
+    ) -> MonitoredItemCreateRequest {
+        let parameters = MonitoringParameters {
+            client_handle: handle as u32,
+            sampling_interval: sampling_ms.into(),
+            queue_size,
+            discard_oldest: true,
+            ..Default::default()
+        };
+        MonitoredItemCreateRequest::new(
+            self.session.address(node).into(),
+            MonitoringMode::Reporting,
+            parameters,
+        )
+    }
+
     /// Subscribes to all that the server will take. The rest stays with the polls.
     pub(super) async fn subscribe(&self) -> Result<Option<Subscription>, Error> {
         let session = &self.session;
-        let request = CreateSubscriptionRequest {
-            request_header: session.header(),
-            requested_publishing_interval: PUBLISH_INTERVAL_MS.into(),
-            requested_lifetime_count: LIFETIME_MS / PUBLISH_INTERVAL_MS,
-            requested_max_keep_alive_count: KEEP_ALIVE_MS / PUBLISH_INTERVAL_MS,
-            publishing_enabled: true,
-            ..Default::default()
-        };
-        let created = match call!(session.channel, CreateSubscription, request) {
+        let created = match self.create_subscription(PUBLISH_INTERVAL_MS, PRIORITY).await {
             Ok(created) => created,
             Err(failure) => {
                 let status = session.survive(failure)?;
@@ -107,20 +140,7 @@ impl Watch {
 
     /// The most important first, for a server that takes only so many. An item's handles are `2n` and `2n + 1`.
     fn monitored_items(&self) -> Vec<MonitoredItemCreateRequest> {
-        let monitor = |handle: usize, node: &Node, queue_size| {
-            let parameters = MonitoringParameters {
-                client_handle: handle as u32,
-                sampling_interval: 0.0,
-                queue_size,
-                discard_oldest: true,
-                ..Default::default()
-            };
-            MonitoredItemCreateRequest::new(
-                self.session.address(node).into(),
-                MonitoringMode::Reporting,
-                parameters,
-            )
-        };
+        let monitor = |handle, node, queue_size| self.monitor(handle, node, 0, queue_size);
         let mut items = Vec::new();
         for (item, watched) in self.watched.iter().enumerate().rev() {
             let queue = match watched.subject {
@@ -141,17 +161,15 @@ impl Watch {
     pub(super) async fn publish(&self, subscription: &Subscription) -> Result<Infallible, Error> {
         let session = &self.session;
         let mut waiting = FuturesOrdered::new();
-        let mut most_waiting = 2;
+        // An onlooker's subscription must not use up the request that control's would be answered with.
+        let mut most_waiting = 2 + usize::from(self.display.is_some());
         let mut received = None;
         loop {
             while waiting.len() < most_waiting {
-                let acknowledge = |sequence_number| {
-                    vec![SubscriptionAcknowledgement { subscription_id: subscription.id, sequence_number }]
-                };
                 let timeout_hint = u32::try_from(subscription.patience.as_millis()).unwrap_or(u32::MAX);
                 let request = PublishRequest {
                     request_header: RequestHeader { timeout_hint, ..session.header() },
-                    subscription_acknowledgements: received.take().map(acknowledge),
+                    subscription_acknowledgements: received.take(),
                 };
                 let number = self.stream(|stream| {
                     stream.requests += 1;
@@ -162,14 +180,22 @@ impl Watch {
             let Some((number, answer)) = waiting.next().await else { continue };
             let response = match answer {
                 Err(Failure::Fault(StatusCode::BadTooManyPublishRequests)) if most_waiting > 1 => {
-                    most_waiting = 1;
+                    most_waiting -= 1;
                     continue;
                 }
                 answer => answer.map_err(|failure| session.lose(failure))?,
             };
             let notification = &response.notification_message;
             if notification.notification_data.as_ref().is_some_and(|data| !data.is_empty()) {
-                received = Some(notification.sequence_number);
+                let (subscription_id, sequence_number) =
+                    (response.subscription_id, notification.sequence_number);
+                received = Some(vec![SubscriptionAcknowledgement { subscription_id, sequence_number }]);
+            }
+            if let Some(display) =
+                self.display.as_ref().filter(|_| response.subscription_id != subscription.id)
+            {
+                display.notified(notification);
+                continue;
             }
             let mut message = self.sort(notification)?;
             for (&item, [states, ids]) in &mut message {

@@ -92,6 +92,13 @@ impl Watched {
         Ok(Self { link, events, read: 0.into() })
     }
 
+    pub fn open(config: Config) -> Result<Self, Error> {
+        let events = Arc::<Mutex<Vec<Event>>>::default();
+        let sink = Arc::clone(&events);
+        let link = Link::open(config, move |event| sink.lock().unwrap().push(event))?;
+        Ok(Self { link, events, read: 0.into() })
+    }
+
     pub fn events(&self) -> Vec<Event> {
         self.events.lock().unwrap().clone()
     }

@@ -5,6 +5,8 @@ mod commands;
 mod corpus;
 mod field;
 mod interface;
+mod onlooker;
 mod peers;
 mod security;
+mod standing;
 mod survey;

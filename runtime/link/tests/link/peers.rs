@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_link::{Config, Error, Order, Profile};
+use polgate_link::{Config, Error, Mode, Order, Profile, Sight};
 use polgate_model::Command::*;
 use polgate_model::State::*;
 use polgate_model::{ParameterRef, ProcedureId, Value};
@@ -12,6 +12,7 @@ use polgate_mtp::Edition;
 use polgate_testkit::{Peer, asyncua_python, checkout, mtppy_python};
 
 use crate::bench::*;
+use crate::onlooker::Looking;
 
 async fn connect_to_mtppy(peer: &Peer, manifest: &Path) -> Watched {
     let module = Arc::new(polgate_mtp::read(manifest).unwrap());
@@ -23,6 +24,21 @@ async fn connect_to_mtppy(peer: &Peer, manifest: &Path) -> Watched {
     config.timeouts.request = Duration::from_secs(30);
     config.timeouts.handshake = Duration::from_secs(6);
     Watched::connect(config).await.unwrap()
+}
+
+#[tokio::test]
+async fn an_onlooker_follows_mtppy() {
+    let folder = tempfile::tempdir().unwrap();
+    let manifest = folder.path().join("manifest.aml");
+    let Some(peer) = Peer::mtppy(&manifest) else { return };
+    let module = Arc::new(polgate_mtp::read(&manifest).unwrap());
+    let mut config = Config::new("Pea", peer.endpoint().parse().unwrap(), module);
+    config.timeouts.request = Duration::from_secs(30);
+    config.timeouts.handshake = Duration::from_secs(6);
+    let looking = Looking::connect(config).await;
+    looking.sees(Sight::Enabled { service: 0, commands: None }).await;
+    looking.watched.command(Start, Execute).await;
+    looking.sees(Sight::Mode { service: 0, mode: Some(Mode::External) }).await;
 }
 
 #[tokio::test]

@@ -14,7 +14,7 @@ mod literal;
 mod read;
 mod write;
 
-pub use builder::{ModuleBuilder, ProcedureSpec, ServiceSpec, ValueSpec};
+pub use builder::{ModuleBuilder, PictureSpec, ProcedureSpec, ServiceSpec, ValueSpec};
 pub use description::*;
 pub use read::{Limit, Problem, ReadError, read, read_bytes};
 pub use write::WriteError;

@@ -1,9 +1,13 @@
 //! The three module types of the example plant.
 
+#[path = "pictures.rs"]
+mod pictures;
+
 use polgate_model::{Command, State};
+use polgate_mtp::Threshold::{AlarmHigh, WarningHigh};
 use polgate_mtp::{
-    DependencyKind, Edition, Kind, Module, ModuleBuilder, Part, ProcedureSpec, Relation, ServiceSpec, Source,
-    Target, ValueSpec,
+    DependencyKind, Edition, Kind, Module, ModuleBuilder, Part, Priority, ProcedureSpec, Relation,
+    ServiceSpec, Source, Target, ValueSpec,
 };
 
 const CELSIUS: u32 = 1001;
@@ -41,13 +45,15 @@ fn dosing() -> ModuleBuilder {
         .service(ServiceSpec::new("Dose").procedure(dose.uses("OutletPump").uses("OutletValve")))
         .service(ServiceSpec::new("Drain").procedure(drain.uses("OutletPump").uses("OutletValve")))
         .output(level("Level"))
-        .output(pressure("Pressure"))
+        .output(pressure("Pressure").monitor(AlarmHigh, 5.0))
         .output(temperature("Temperature"))
         .output(flow("Flow"))
         .valve("NitrogenValve")
         .valve("InletValve")
         .valve("OutletValve")
         .drive("OutletPump")
+        .alarm("Leak", "The drip tray is wet", Priority::High)
+        .picture(pictures::dosing())
 }
 
 /// A continuous reactor with a jacket.
@@ -62,12 +68,13 @@ fn reactor() -> ModuleBuilder {
         .signal(temperature("InletTemperature"))
         .signal(flow("InletFlow"))
         .signal(pressure("OutletPressure"))
-        .signal(temperature("Temperature"))
+        .signal(temperature("Temperature").monitor(WarningHigh, 120.0).monitor(AlarmHigh, 135.0))
         .output(flow("OutletFlow"))
         .input(flow("FeedFlow"))
         .valve("InletValve")
         .valve("OutletValve")
         .drive("JacketPump")
+        .picture(pictures::reactor())
 }
 
 /// A distillation column, which carries its two rules itself.
@@ -85,11 +92,12 @@ fn column() -> ModuleBuilder {
         .service(ServiceSpec::new("Distil").procedure(ramp("RampUp")).procedure(ramp("RampDown")))
         .output(pressure("Pressure"))
         .output(flow("Flow"))
-        .output(temperature("Temperature"))
+        .output(temperature("Temperature").monitor(WarningHigh, 90.0).monitor(AlarmHigh, 100.0))
         .input(flow("FeedFlow"))
         .valve("NitrogenValve")
         .valve("FeedValve")
         .drive("RefluxPump")
+        .picture(pictures::column())
         .dependency("DistilOnlyWhenInert", start_needs("Distil", "Inert", State::Completed))
         .dependency("InertOnlyWhenIdle", start_needs("Inert", "Distil", State::Idle))
 }

@@ -91,11 +91,21 @@ impl Layout {
         self.keep(parameter)
     }
 
-    /// A view, and the attribute of its value.
+    /// A view or monitor, and the attribute of its value.
     pub fn view(&mut self, name: &str, spec: &ValueSpec) -> (Arc<DataAssembly>, &'static str) {
         let value = if spec.kind == Kind::String { Text } else { V };
-        let mut view =
-            self.assembly(name, format!("{}View", self.prefix(spec.kind)), Some(spec.kind), &[WQC, value]);
+        let is_number = matches!(spec.kind, Kind::Analog | Kind::Integer);
+        let thresholds = spec.thresholds.iter().filter(|(_, limit)| is_number && limit.is_finite());
+        let flags: Vec<_> = thresholds.clone().map(|(t, _)| format!("V{}Act", t.letters())).collect();
+        let class = format!("{}{}", self.prefix(spec.kind), if flags.is_empty() { "View" } else { "Mon" });
+        let mut nodes = [WQC, value].map(|role| (self.spelling(role), role.access())).to_vec();
+        nodes.extend(flags.iter().map(|flag| (flag.as_str(), Access::Read)));
+        let mut view = self.with_nodes(name, class, Some(spec.kind), &nodes);
+        for (threshold, limit) in thresholds {
+            view.attributes.extend([("En", "true".into()), ("Lim", limit.to_string())].map(|(end, text)| {
+                Attribute { name: format!("V{}{end}", threshold.letters()), binding: Binding::Constant(text) }
+            }));
+        }
         add_constants(&mut view, spec, &[(VSclMin, VSclMax)]);
         (self.keep(view), value.name())
     }

@@ -1,15 +1,18 @@
 //! Builds a whole module, nodes included, from names alone.
 
 mod layout;
+mod picture;
 mod spec;
 
 use std::sync::Arc;
 
 use layout::Layout;
+pub use picture::PictureSpec;
 pub use spec::{ProcedureSpec, ServiceSpec, ValueSpec};
 
 use crate::{
-    DataAssembly, Defect, Dependency, Edition, Kind, Module, Parameter, Procedure, Relation, Service, Signal,
+    Alarm, DataAssembly, Defect, Dependency, Edition, Kind, Module, Parameter, Priority, Procedure, Relation,
+    Service, Signal,
 };
 
 /// Builds a [`Module`] that has no MTP yet. The same calls always give the same nodes.
@@ -38,6 +41,9 @@ pub struct ModuleBuilder {
     /// Each with its class and the attribute of its feedback.
     actuators: Vec<(String, &'static str, &'static str)>,
     dependencies: Vec<Dependency>,
+    pictures: Vec<PictureSpec>,
+    /// Each with its message.
+    alarms: Vec<(String, String, Priority)>,
 }
 
 impl Module {
@@ -90,6 +96,18 @@ impl ModuleBuilder {
         self
     }
 
+    /// Adds a process picture.
+    pub fn picture(mut self, picture: PictureSpec) -> Self {
+        self.pictures.push(picture);
+        self
+    }
+
+    /// Adds an alarm to the alarm set. It is a signal too, true while the alarm stands.
+    pub fn alarm(mut self, name: impl Into<String>, message: impl Into<String>, priority: Priority) -> Self {
+        self.alarms.push((name.into(), message.into(), priority));
+        self
+    }
+
     /// The module, with no version, vendor or endpoint: set those on it.
     pub fn build(self) -> Module {
         let mut layout = Layout::new(self.edition);
@@ -102,6 +120,13 @@ impl ModuleBuilder {
         for &(ref name, class, feedback) in &self.actuators {
             let spec = ValueSpec::new(name, Kind::Binary);
             signals.push(signal(name, &spec, (layout.actuator(name, class, feedback), feedback)));
+        }
+        let mut listed = Vec::new();
+        for (name, message, priority) in &self.alarms {
+            let (spec, position) = (ValueSpec::new(name, Kind::Binary), layout.assemblies.len());
+            let flag = signal(name, &spec, layout.view(name, &spec));
+            listed.extend(Alarm::listed(name, message, *priority, (position, &flag.assembly)));
+            signals.push(flag);
         }
         let inputs = self.inputs.iter().map(|spec| signal(&spec.name, spec, layout.input(spec))).collect();
         let services =
@@ -118,6 +143,8 @@ impl ModuleBuilder {
             inputs,
             outputs,
             dependencies: self.dependencies,
+            pictures: self.pictures.into_iter().filter_map(|spec| spec.build(&layout.assemblies)).collect(),
+            alarms: [Alarm::of_flags(&layout.assemblies), listed].concat(),
             assemblies: layout.assemblies,
             warnings: Vec::new(),
         }

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use polgate_model::State;
 
-use crate::{Equipment, Kind, Loop, Question, Texts};
+use crate::{Equipment, Kind, Loop, Question, Texts, Threshold};
 
 /// A parameter, signal, report value or process value to be built.
 #[derive(Debug, Clone)]
@@ -16,12 +16,21 @@ pub struct ValueSpec {
     pub(super) max: Option<f64>,
     pub(super) unit: Option<u32>,
     pub(super) enumeration: Texts,
+    pub(super) thresholds: BTreeMap<Threshold, f64>,
 }
 
 impl ValueSpec {
     /// A value with no limits and no unit.
     pub fn new(name: impl Into<String>, kind: Kind) -> Self {
-        Self { name: name.into(), kind, min: None, max: None, unit: None, enumeration: Texts::new() }
+        Self {
+            name: name.into(),
+            kind,
+            min: None,
+            max: None,
+            unit: None,
+            enumeration: Texts::new(),
+            thresholds: BTreeMap::new(),
+        }
     }
 
     /// An analog value with no limits and no unit.
@@ -37,6 +46,12 @@ impl ValueSpec {
     /// The code of its unit.
     pub fn unit(self, code: impl Into<Option<u32>>) -> Self {
         Self { unit: code.into(), ..self }
+    }
+
+    /// Has the module watch an analog or integer signal for a limit, which gives an alarm.
+    pub fn monitor(mut self, threshold: Threshold, limit: f64) -> Self {
+        self.thresholds.insert(threshold, limit);
+        self
     }
 
     /// The text that one of its values stands for.

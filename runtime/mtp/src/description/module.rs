@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use serde::Serialize;
 
-use super::{DataAssembly, Dependency, Node, Service, Signal, Source};
+use super::{Alarm, DataAssembly, Dependency, Node, Picture, Service, Signal, Source};
 
 /// Everything that an MTP says about a module.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -37,6 +37,10 @@ pub struct Module {
     pub dependencies: Vec<Dependency>,
     /// Every data assembly, in the file's order. Services, parameters and signals share these.
     pub assemblies: Vec<Arc<DataAssembly>>,
+    /// Its process pictures, in the file's order, without empty ones.
+    pub pictures: Vec<Picture>,
+    /// Its alarms: first the flags of its assemblies, then those of its alarm set.
+    pub alarms: Vec<Alarm>,
     /// What was wrong with the file, short of making it unreadable.
     pub warnings: Vec<Warning>,
 }

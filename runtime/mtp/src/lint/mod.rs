@@ -5,6 +5,7 @@
 
 mod absent_file;
 mod broken_item;
+mod broken_picture;
 mod dangling_link;
 mod dependency;
 mod endpoint;
@@ -27,6 +28,7 @@ mod several_servers;
 mod text_list;
 mod unlisted_parameter;
 mod unreadable_constant;
+mod unwatched_alarm;
 mod wrong_access;
 mod wrong_class;
 
@@ -69,6 +71,8 @@ pub const RULES: &[Rule] = &[
     namespace::RULE,
     misspelling::RULE,
     dependency::RULE,
+    broken_picture::RULE,
+    unwatched_alarm::RULE,
 ];
 
 /// Something that an MTP should keep to.
@@ -213,6 +217,6 @@ fn repeats<'a, K: Eq + Hash>(
 }
 
 /// A name cut short, for messages that may repeat it for each of many elements.
-fn brief(name: &str) -> &str {
+pub(crate) fn brief(name: &str) -> &str {
     &name[..name.floor_char_boundary(200)]
 }

@@ -1,6 +1,6 @@
 //! The classes that the reader knows, with every edition's name for each.
 
-use crate::Kind;
+use crate::{Kind, LineKind};
 
 pub(crate) const SERVICE: &[&str] = &["Service", "SelfcompletingService", "ContinuousService"];
 pub(crate) const PROCEDURE: &[&str] = &["Procedure", "ServiceProcedure", "ServiceStrategy", "Strategy"];
@@ -17,6 +17,15 @@ pub(crate) const DEPENDENCY_SET: &[&str] = &["DependencySet", "ServiceRelationMa
 pub(crate) const POSITIONS: &[&str] = &["ServicePosition"];
 pub(crate) const QUESTIONS: &[&str] = &["ServiceInteraction"];
 pub(crate) const ENUMERATION: &[&str] = &["EnumDefinition"];
+pub(crate) const PICTURE: &[&str] = &["Picture"];
+pub(crate) const ALARM: &[&str] = &["Alarm"];
+
+/// Each kind of line with its class and that of its ports.
+pub(crate) const LINES: [(LineKind, &str, &str); 3] = [
+    (LineKind::Pipe, "Pipe", "Nozzle"),
+    (LineKind::Measurement, "MeasurementLine", "MeasurementPoint"),
+    (LineKind::Function, "FunctionLine", "LogicalPort"),
+];
 
 /// The kind of value that a class of data assembly holds. A vendor's class has that of its base.
 pub(crate) fn kind(path: &str) -> Option<Kind> {

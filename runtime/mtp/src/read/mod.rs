@@ -1,5 +1,6 @@
 //! From a file to a [`Module`].
 
+mod alarms;
 pub(crate) mod caex;
 pub(crate) mod class;
 pub(crate) mod communication;
@@ -10,6 +11,7 @@ mod fields;
 pub(crate) mod item;
 mod manifest;
 mod package;
+mod pictures;
 mod plcopen;
 mod references;
 pub(crate) mod services;
@@ -28,7 +30,7 @@ pub use error::{Limit, Problem, ReadError};
 use manifest::{Documents, Manifest};
 use texts::TextLists;
 
-use crate::{Attr, Edition, Module, lint};
+use crate::{Alarm, Attr, Edition, Module, lint};
 
 /// Reads the MTP at a path: a package (.mtp, .zip), a bare manifest (.aml), or an asset
 /// administration shell (.aasx) with one of those in it. The content decides, not the extension.
@@ -131,6 +133,10 @@ impl Reader<'_> {
         let root = self.manifest.root;
         let signals = self.signals()?;
         let version = root.get("Version").or(xml::child_text(root.node, "Version"));
+        let assemblies: Vec<_> =
+            self.communication.assemblies.iter().map(|declared| declared.assembly.clone()).collect();
+        let mut alarms = Alarm::of_flags(&assemblies);
+        alarms.extend(self.listed_alarms().filter_map(|(_, alarm)| alarm.ok()));
         Ok(Module {
             name: root.name().to_owned(),
             version: version.map(str::to_owned),
@@ -143,12 +149,9 @@ impl Reader<'_> {
             signals: signals.readable,
             inputs: signals.inputs,
             outputs: signals.outputs,
-            assemblies: self
-                .communication
-                .assemblies
-                .iter()
-                .map(|declared| declared.assembly.clone())
-                .collect(),
+            assemblies,
+            pictures: self.pictures().sound,
+            alarms,
             warnings: Vec::new(),
         }
         .with_inputs_as_signals())

@@ -89,6 +89,8 @@ impl Writer<'_> {
             _ if has(&["ServParam"]) => "OperationElement/",
             _ if has(&["Health"]) => "DiagnosticElement/",
             _ if has(&["ProcessValueIn"]) => "InputElement/",
+            _ if class == "AnaMon" => "IndicatorElement/AnaView/",
+            _ if class == "DIntMon" => "IndicatorElement/DIntView/",
             _ if has(&["View"]) => "IndicatorElement/",
             _ if has(&["Vlv", "Drv", "PID"]) => "ActiveElement/",
             _ => "",

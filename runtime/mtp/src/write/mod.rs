@@ -3,6 +3,7 @@
 mod caex;
 mod communication;
 mod dependencies;
+mod pictures;
 mod plcopen;
 mod services;
 mod xml;
@@ -83,6 +84,8 @@ impl Writer<'_> {
             self.aspect("ProcessValues", "MTPProcessValueSUCLib/ProcessValueSet", self.process_values()),
             self.aspect("Texts", "MTPTextSUCLib/TextSet", self.texts()),
             self.aspect("Dependencies", "MTPDependencySUCLib/DependencySet", dependencies.elements),
+            self.aspect("HMI", "MTPHMISUCLib/HMISet", self.pictures()),
+            self.aspect("Alarms", "MTPAlarmSUCLib/AlarmSet", self.alarms()),
         ];
         let (sets, mut hierarchies): (Vec<_>, Vec<_>) = aspects.into_iter().flatten().unzip();
         let root = self

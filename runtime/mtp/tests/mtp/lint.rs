@@ -52,6 +52,8 @@ fn each_rule_finds_its_fault_and_no_other_does() {
         ("namespace", edit("urn:plc", "3")),
         ("misspelling", edit("Endpoint", "Entpoint")),
         ("dependency", add("Services", plain("Rule", "Enable", ""))),
+        ("broken-picture", add("Services", element("Main", "Picture", &plain("Feed", "Pipe", "")))),
+        ("unwatched-alarm", add("Services", plain("Leak", "Alarm", "RefID=gone"))),
     ];
     assert_eq!(broken(&manifest()), BTreeSet::new());
     assert!(cases.iter().map(|case| case.0).eq(RULES.iter().map(|rule| rule.name)), "a rule has no case");

@@ -30,7 +30,9 @@ fn inspect_shows_a_module() {
     let shown = folder.run(&["inspect", &example("dosing.mtp")]).exits(0);
     shown
         .says("procedure ByVolume: id 1, self-completing, the default")
-        .says("parameter Volume: analog, 0 to 100 l");
+        .says("parameter Volume: analog, 0 to 100 l")
+        .says("Pressure is above its alarm limit: high priority")
+        .says("The drip tray is wet: high priority");
 
     let column = folder.run(&["inspect", &example("column.mtp"), "--json"]).exits(0).json();
     let procedure = &column["services"][1]["procedures"][1];
@@ -39,6 +41,12 @@ fn inspect_shows_a_module() {
         json!(["RampDown", 2, true])
     );
     assert_eq!(column["services"][1]["nodes"]["StateCur"], "nsu=urn:polgate:module;s=Distil.StateCur");
+    assert_eq!(column["pictures"], json!([{"name": "Column", "symbols": 8, "lines": 13}]));
+    let alarm = &column["alarms"][1];
+    assert_eq!(
+        [&alarm["priority"], &alarm["node"]],
+        ["medium", "nsu=urn:polgate:module;s=Temperature.VWHAct"]
+    );
     let rule = &column["dependencies"][0];
     assert_eq!(
         [&rule["kind"], &rule["target"], &rule["source"]],

@@ -1,7 +1,9 @@
 //! A module as `inspect --json` gives it. Scripts rely on these keys, so they are spelled out here.
 
 use polgate_model::Unit;
-use polgate_mtp::{DataAssembly, Defect, Dependency, Module, Parameter, Procedure, Service, Signal};
+use polgate_mtp::{
+    Alarm, DataAssembly, Defect, Dependency, Module, Parameter, Picture, Procedure, Service, Signal,
+};
 use serde_json::{Value, json};
 
 pub fn module(module: &Module) -> Value {
@@ -17,7 +19,24 @@ pub fn module(module: &Module) -> Value {
         "inputs": list(&module.inputs, signal),
         "outputs": names(&module.outputs),
         "dependencies": list(&module.dependencies, dependency),
+        "pictures": list(&module.pictures, picture),
+        "alarms": list(&module.alarms, |each| alarm(each, module)),
         "warnings": module.warnings,
+    })
+}
+
+fn picture(picture: &Picture) -> Value {
+    json!({ "name": picture.name, "symbols": picture.objects.len(), "lines": picture.lines.len() })
+}
+
+fn alarm(alarm: &Alarm, module: &Module) -> Value {
+    let flag = &module.assemblies[alarm.assembly].attributes[alarm.attribute];
+    json!({
+        "name": alarm.name,
+        "message": alarm.message,
+        "priority": alarm.priority,
+        "node": flag.binding.node().map(|node| node.id.to_string()),
+        "active_when": alarm.active_when,
     })
 }
 
@@ -97,6 +116,6 @@ fn cause(defect: &Option<Defect>) -> Value {
     json!(defect.as_ref().map(ToString::to_string))
 }
 
-fn list<T>(items: &[T], each: fn(&T) -> Value) -> Value {
+fn list<T>(items: &[T], each: impl Fn(&T) -> Value) -> Value {
     items.iter().map(each).collect()
 }

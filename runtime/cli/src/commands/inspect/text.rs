@@ -40,6 +40,13 @@ pub fn module(module: &Module) -> Vec<String> {
             },
         );
     }
+    outline.heading("pictures", module.pictures.len());
+    module.pictures.iter().for_each(|picture| outline.line(1, picture.name.clone()));
+    outline.heading("alarms", module.alarms.len());
+    for alarm in &module.alarms {
+        let priority = format!("{:?}", alarm.priority).to_lowercase();
+        outline.line(1, format!("{}: {priority} priority", alarm.message));
+    }
     outline.0
 }
 

@@ -1,8 +1,9 @@
 // Gives every symbol and label of a picture its place, once.
 
-import { around, bounds, centre, clamp, distance, grown, heading, quarterTurns, segments, step } from "./geometry.js";
+import { DEVICE, placeEquipment } from "./equipment.js";
+import { around, bounds, centre, clamp, grown, heading, overlap, quarterTurns, segments, step } from "./geometry.js";
 import { isDevice, isReadout, isVessel, kindOf } from "./kinds.js";
-import { SLACK, seatOf, tipsAt, tipsOf } from "./piping.js";
+import { SLACK, seatOf, stub, tidied, tipsAt, tipsOf } from "./piping.js";
 import { rowsOf } from "./readings.js";
 import { Room, beside, near } from "./room.js";
 import { TAG, VALUE, tagOf, widthOf } from "./text.js";
@@ -10,11 +11,9 @@ import { TAG, VALUE, tagOf, widthOf } from "./text.js";
 /**
  * @import { Assembly, Module } from "../types.js"
  * @import { Tip } from "./piping.js"
- * @import { Box, End, Layout, Line, Picture, Placed, Point, Termination, VisualObject } from "./types.js"
+ * @import { Box, End, Layout, Picture, Placed, Point, Termination, VisualObject } from "./types.js"
  */
 
-/** The size of a valve or a pump, and of a symbol that has none. */
-export const DEVICE = 36;
 export const END = 18;
 /** Between a readout's border and its text. */
 export const PADDING = 5;
@@ -29,13 +28,7 @@ export function layOut(original, module) {
   const { objects, lines, junctions, terminations } = scaled(original);
   const [tips, room] = [tipsOf(lines), new Room()];
   const symbols = objects.map((object) => unplaced(object, module));
-  const loose = [];
-  for (const symbol of symbols.filter(({ kind }) => !isReadout(kind))) {
-    // A label may stand on a vessel if nothing else is free.
-    if (placeOnLines(symbol, lines, tips)) room.take(symbol.box, isVessel(symbol.kind) ? 0.05 : 1);
-    else loose.push(symbol);
-  }
-  for (const symbol of loose) symbol.box = room.settle(near(symbol.box, [DEVICE / 2, DEVICE + 8]));
+  placeEquipment(symbols.filter(({ kind }) => !isReadout(kind)), lines, tips, room);
   for (const { path } of lines) for (const ends of segments(path)) room.take(grown(bounds(ends), 1), 2);
   const marks = terminations.map((termination) => placeEnd(termination, tips));
   for (const { box } of marks) room.take(box);
@@ -70,7 +63,7 @@ function scaled(picture) {
       height: object.height * scale || DEVICE,
       ports: object.ports.map(at),
     })),
-    lines: lines.map((line) => ({ ...line, path: line.path.map(at) })),
+    lines: tidied(lines).map((line) => ({ ...line, path: line.path.map(at) })),
     junctions: junctions.map(at),
     terminations: terminations.map((termination) => ({ ...at(termination), ports: termination.ports.map(at) })),
   };
@@ -86,35 +79,9 @@ function unplaced(object, module) {
   const assembly = object.assembly === null ? null : (module.assemblies[object.assembly] ?? null);
   const { x, y, width, height } = object;
   const [kind, tag] = [kindOf(object, assembly), tagOf(object.name, Math.max(WIDEST_TAG, width - 2 * PADDING))];
-  return { object, assembly, kind, tag, box: { x, y, width, height }, angle: quarterTurns(object.rotation), stubs: [], label: null };
-}
-
-/**
- * @param {Placed} symbol
- * @param {Line[]} lines
- * @param {Tip[]} tips
- * @returns {boolean} False if nothing holds it in its place, so that it may make way.
- */
-function placeOnLines(symbol, lines, tips) {
-  const { object, kind } = symbol;
-  if (!isDevice(kind)) {
-    // Lines end at the box, and the symbol in it may be round.
-    const depth = Math.min(object.width, object.height) / 4;
-    const outer = kind === "agitator" ? [] : tipsAt(tips, object).filter(({ at, angle }) => distance(step(at, angle, 1), centre(object)) < distance(at, centre(object)));
-    symbol.stubs = outer.map(({ at, kind, angle }) => ({ kind, path: [at, step(at, angle, depth)] }));
-    return true;
-  }
-  const seat = kind === "stirrer" ? null : seatOf(object, lines, tips);
-  if (seat) {
-    symbol.box = around(seat.at, DEVICE);
-    symbol.angle = seat.angle;
-    symbol.stubs = seat.ports.map((port) => ({ kind: "pipe", path: [port, seat.at] }));
-    return true;
-  }
-  const tip = tipsAt(tips, object).find((each) => each.kind !== "pipe");
-  symbol.box = kind === "stirrer" ? around(centre(object), DEVICE, 2 * DEVICE) : around(centre(object), DEVICE);
-  if (tip) symbol.stubs = [stub(tip, symbol.box)];
-  return tip !== undefined;
+  const least = kind === "unknown" ? END : 0;
+  const box = around(centre({ x, y, width, height }), Math.max(width, least), Math.max(height, least));
+  return { object, assembly, kind, tag, box, angle: quarterTurns(object.rotation), stubs: [], label: null, leader: null };
 }
 
 /**
@@ -139,17 +106,6 @@ function placeReadout(symbol, tips, room) {
 }
 
 /**
- * From a line's tip into a box, straight if it can be.
- * @param {Tip} tip
- * @param {Box} box
- */
-function stub({ at, kind, angle }, box) {
-  const inner = grown(box, -SLACK);
-  const to = { x: clamp(at.x, inner.x, inner.x + inner.width), y: clamp(at.y, inner.y, inner.y + inner.height) };
-  return { kind, path: [at, angle % 180 === 0 ? { x: to.x, y: at.y } : { x: at.x, y: to.y }, to] };
-}
-
-/**
  * @param {Placed} symbol
  * @param {Room} room
  */
@@ -161,9 +117,27 @@ function placeLabel(symbol, room) {
   const [width, height] = [Math.max(widthOf(tag, TAG), rows.width), TAG.row + rows.count * VALUE.row];
   const fits = isVessel(kind) && width + 8 < box.width && height * 3 < box.height;
   const shares = fits ? [kind === "vessel" ? 0.5 : 0.87, 0.87, 0.3, 0.7] : [];
-  const inside = shares.map((share) => around({ x: centre(box).x, y: box.y + share * box.height }, width, height));
-  const outside = beside(box, width, height, isDevice(kind) && angle % 180 === 90);
+  const columns = width + 8 < box.width / 2 ? [0.5, 0.25, 0.75] : [0.5];
+  const inside = columns.flatMap((column) =>
+    shares.map((share) => around({ x: box.x + column * box.width, y: box.y + share * box.height }, width, height)),
+  );
+  const rings = isDevice(kind) ? [box, grown(box, DEVICE / 2)] : [box];
+  const outside = rings.flatMap((ring) => beside(ring, width, height, isDevice(kind) && angle % 180 === 90));
   symbol.label = room.settle([...inside, ...outside], box);
+  if (isDevice(kind)) symbol.leader = leader(box, symbol.label);
+}
+
+/**
+ * A label at a corner of its symbol, or away from it, could be taken for a neighbour's, so a line joins them.
+ * @param {Box} box
+ * @param {Box} label
+ */
+function leader(box, label) {
+  const [from, { x, y }] = [centre(box), centre(label)];
+  const isInLine = Math.abs(x - from.x) < DEVICE / 2 || Math.abs(y - from.y) < DEVICE / 3;
+  if (isInLine && overlap(grown(box, SLACK), label) > 0) return null;
+  const to = { x: clamp(from.x, label.x, label.x + label.width), y: clamp(from.y, label.y + TAG.row / 2, label.y + label.height - TAG.row / 2) };
+  return [from, to];
 }
 
 /**

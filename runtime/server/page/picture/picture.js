@@ -115,6 +115,7 @@ function part(symbol, reading, handlers) {
     { class: classes.filter(Boolean).join(" "), "data-kind": kind, "aria-label": description, ...behaviour },
     h("title", null, description),
     action && h("rect.target", { ...grown(box, 5), rx: 5 }),
+    symbol.leader && lineShape({ kind: "leader", path: symbol.leader }),
     shapeOf(symbol),
     labelOf(symbol, rows),
   );

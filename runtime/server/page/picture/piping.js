@@ -15,6 +15,25 @@ import { between, centre, clamp, distance, grown, heading, holds, quarterTurns, 
 export const SLACK = 6;
 
 /**
+ * Without the lines that have no length, and with those that were meant to be level or plumb made so.
+ * @param {Line[]} lines
+ * @returns {Line[]}
+ */
+export function tidied(lines) {
+  return lines
+    .filter(({ path }) => path.some((point) => distance(point, path[0]) > 0))
+    .map((line) => {
+      const path = [line.path[0]];
+      for (const { x, y } of line.path.slice(1)) {
+        const last = path[path.length - 1];
+        const [across, down] = [Math.abs(x - last.x), Math.abs(y - last.y)];
+        path.push({ x: across <= SLACK / 2 && down > SLACK ? last.x : x, y: down <= SLACK / 2 && across > SLACK ? last.y : y });
+      }
+      return { ...line, path };
+    });
+}
+
+/**
  * @param {Line[]} lines
  * @returns {Tip[]}
  */
@@ -48,6 +67,16 @@ export function tipsAt(tips, box) {
 export function seatOf(object, lines, tips) {
   const own = tipsAt(tips, object).filter(({ kind }) => kind === "pipe").slice(0, 8);
   return inGap(object, own) ?? onPipe(object, lines) ?? atPipeEnd(object, own);
+}
+
+/**
+ * How many of its ports have a pipe's end at them.
+ * @param {VisualObject} object
+ * @param {Tip[]} tips
+ */
+export function jointsOf(object, tips) {
+  const own = tipsAt(tips, object);
+  return object.ports.filter((port) => own.some(({ at }) => distance(port, at) <= 1)).length;
 }
 
 /**
@@ -109,4 +138,15 @@ function nearestOn(from, to, point) {
   const [x, y] = [to.x - from.x, to.y - from.y];
   const share = clamp(((point.x - from.x) * x + (point.y - from.y) * y) / (x * x + y * y || 1), 0, 1);
   return { x: from.x + share * x, y: from.y + share * y };
+}
+
+/**
+ * From a line's tip into a box, straight if it can be.
+ * @param {Tip} tip
+ * @param {Box} box
+ */
+export function stub({ at, kind, angle }, box) {
+  const inner = grown(box, -SLACK);
+  const to = { x: clamp(at.x, inner.x, inner.x + inner.width), y: clamp(at.y, inner.y, inner.y + inner.height) };
+  return { kind, path: [at, angle % 180 === 0 ? { x: to.x, y: at.y } : { x: at.x, y: to.y }, to] };
 }

@@ -1,6 +1,7 @@
 // What a data assembly says, in the few words that fit beside its symbol.
 
 import { valueText } from "../core/format.js";
+import { VALUE, widthOf } from "./text.js";
 
 /**
  * @import { Assembly, Priority, Value } from "../types.js"
@@ -56,7 +57,9 @@ export function rowsOf(assembly, kind) {
   if (/PID/.test(name)) return { count: 3, width: 112 };
   if (/^Str/.test(name)) return { count: 1, width: 80, stretches: true };
   if (kind === "service") return { count: 1, width: 96 };
-  return { count: 1, width: /Vlv/.test(name) ? 62 : /Bin/.test(name) ? 70 : 78 };
+  if (/BinVlv/.test(name)) return { count: 1, width: 62 };
+  const words = ["VState0", "VState1"].map((state) => widthOf(assembly?.constants[state]?.slice(0, 20) ?? "", VALUE));
+  return { count: 1, width: Math.max(/Bin/.test(name) ? 70 : 78, ...words) };
 }
 
 /**
@@ -73,6 +76,7 @@ export function readerOf(assembly, units) {
   /** @param {string} name */
   const has = (name) => live.has(name.toLowerCase()) || constants.has(name.toLowerCase());
   const flags = FLAGS.filter(({ flag }) => live.has(flag.toLowerCase()));
+  const state = /ServiceControl/.test(assembly.class) && ["StateCur", "State", "CurrentState"].find(has);
   return (values) => {
     /** @type {Attribute} */
     const attribute = (name) => {
@@ -81,7 +85,7 @@ export function readerOf(assembly, units) {
       return Object.hasOwn(values, key) ? values[key] : undefined;
     };
     const trouble = flags.find(({ flag, enable, when }) => truth(attribute(flag)) === when && truth(attribute(enable)) !== false) ?? null;
-    if (has("StateCur") || has("CurrentState")) return service(attribute(has("StateCur") ? "StateCur" : "CurrentState"));
+    if (state) return service(attribute(state));
     const reading = { trouble, ...describe(assembly.class, { attribute, has, units }) };
     const isPoor = live.has("wqc") && number(attribute("WQC")) < GOOD_QUALITY;
     return isPoor ? { trouble, on: null, rows: reading.rows.map(({ label }) => ({ label, ...missing(null) })) } : reading;

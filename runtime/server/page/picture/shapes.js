@@ -1,8 +1,9 @@
 // The outlines of symbols and lines, after ISO 10628.
 
 import { h } from "../core/dom.js";
+import { DEVICE, shaftIn } from "./equipment.js";
 import { between, centre, distance, heading, segments } from "./geometry.js";
-import { DEVICE, END } from "./layout.js";
+import { END } from "./layout.js";
 
 /**
  * @import { Content } from "../core/dom.js"
@@ -26,15 +27,15 @@ const motor = (y) => [h("circle.body", { cy: y, r: R - 2 }), detail(`M-7 ${y + 7
 /** @type {Record<Kind, (symbol: Placed) => Content>} */
 const SHAPES = {
   vessel: ({ box }) => vessel(box),
-  "stirred vessel": ({ box }) => [vessel(box), agitator({ ...box, height: box.height * 0.75 }, box.width * 0.45)],
-  agitator: ({ box }) => agitator(box, box.width),
+  "stirred vessel": ({ box }) => [vessel(box), agitator(shaftIn(box))],
+  agitator: ({ box }) => agitator(box),
   "heat exchanger": ({ box }) => heatExchanger(box),
   filter: ({ box, box: { x, y, width, height } }) => [rounded(box, 2), h("path.detail.mesh", { d: `M${x} ${y + height}l${width} ${-height}` })],
   valve: (symbol) => valve(symbol, "M-6-18h12v9h-12z"),
   "control valve": (symbol) => valve(symbol, "M-10-10a10 8 0 0 1 20 0z"),
   pump: ({ box, angle }) => placed(centre(box), angle, h("circle.body", { r: R }), detail(`M0 ${-R}L${R} 0L0 ${R}`)),
   motor: ({ box }) => placed(centre(box), 0, motor(0)),
-  stirrer: ({ box }) => [agitator(box, DEVICE), placed(centre(box), 0, motor(-R))],
+  stirrer: ({ box }) => [agitator(box), placed(centre(box), 0, motor(-R))],
   instrument: ({ box }) => rounded(box, 7),
   controller: ({ box }) => rounded(box, 7),
   service: ({ box }) => rounded(box, 0),
@@ -56,12 +57,9 @@ function vessel(box) {
   return width <= height * 1.2 ? rounded(box, width / 2, Math.min(width / 6, height / 2)) : rounded(box, height / 6, height / 2);
 }
 
-/**
- * @param {Box} box
- * @param {number} span
- */
-function agitator(box, span) {
-  const [x, blade] = [centre(box).x, Math.min(span / 6, 9)];
+/** @param {Box} box */
+function agitator(box) {
+  const [x, span, blade] = [centre(box).x, box.width, Math.min(box.width / 6, 9)];
   const y = box.y + box.height - blade;
   return [detail(`M${x} ${box.y}V${y}`), h("path.blade", { d: `M${x - span / 2} ${y - blade}v${2 * blade}l${span} ${-2 * blade}v${2 * blade}z` })];
 }
@@ -92,7 +90,7 @@ export function endShape({ box, angle }) {
   return placed(centre(box), angle, body(`M${-half} -7H1L${half} 0L1 7H${-half}z`));
 }
 
-/** @param {{ kind: LineKind, path: Point[] }} line */
+/** @param {{ kind: LineKind | "leader", path: Point[] }} line */
 export function lineShape({ kind, path }) {
   return h("polyline.line", { class: kind, points: path.map(({ x, y }) => `${x},${y}`).join(" ") });
 }

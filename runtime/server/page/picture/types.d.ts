@@ -61,6 +61,8 @@ export type Placed = {
   tag: string;
   /** Where its tag and its values stand, if anywhere. */
   label: Box | null;
+  /** A line from it to that label, where their places alone do not say that they belong together. */
+  leader: Point[] | null;
 };
 
 /** A source or a sink in its place. */

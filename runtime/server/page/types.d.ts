@@ -130,6 +130,16 @@ export type DryRun = {
   seconds: number | null;
   made_up: string[];
   gantt: string | null;
+  report: Report | null;
+};
+export type Mark = { at: number; text: string };
+export type Timing = { earliest: number | null; latest: number | null; overruns: { message: string }[]; notes: string[] };
+export type Report = {
+  steps: { name: string; timeline: Mark[] }[];
+  events: Mark[];
+  modules: { name: string; busy: number }[];
+  expectations: { expected: string; met: boolean; found: string }[];
+  timing?: Timing | null;
 };
 
 export type BatchSummary = { id: number; recipe: string; user: string; began: string; outcome: string | null };

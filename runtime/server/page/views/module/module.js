@@ -109,8 +109,8 @@ export function moduleView(name, plant) {
   /** @param {URLSearchParams} query */
   function draw(query) {
     const link = live.modules.get(name);
-    // Limits and units are known once the link is up.
-    const module = remote.get(link?.link);
+    // Some limits and units are known only once the module's values have come.
+    const module = remote.get(`${link?.link} ${live.values.size}`);
     if (!module) return pending(remote);
     const about = [module.type, module.vendor, module.version, module.endpoint].filter(Boolean).join(" · ");
     return [

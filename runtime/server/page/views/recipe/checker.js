@@ -29,7 +29,7 @@ export class Checker {
     return this.#checked === JSON.stringify(this.#wanted);
   }
 
-  /** @param {{ text: string, parameters: Record<string, string> }} recipe */
+  /** @param {{ name: string, text: string, parameters: Record<string, string> }} recipe */
   follow(recipe) {
     if (JSON.stringify(recipe) === JSON.stringify(this.#wanted)) return;
     this.#askIn(this.#wanted ? PAUSE : 0);

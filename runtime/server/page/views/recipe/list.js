@@ -25,8 +25,8 @@ export function recipesView(plant) {
 
   /** @param {string[]} taken */
   async function create(taken) {
-    const props = { name: "name", required: true, pattern: String.raw`[\p{L}\p{N}][\p{L}\p{N} _.\-]*` };
-    const fields = await ask("New recipe", field("Name", props, "Letters, digits, spaces, - _ and ."), "Create");
+    const props = { name: "name", required: true, pattern: String.raw`[\p{L}\p{N}][\p{L}\p{N} _.\-\/]*` };
+    const fields = await ask("New recipe", field("Name", props, "Such as charge, or library/inert for a component."), "Create");
     if (!fields) return;
     if (!taken.includes(fields.name)) writeDraft(fields.name, { text: firstText(fields.name, plant()), replaces: null });
     location.hash = url`#/recipes/${fields.name}`;

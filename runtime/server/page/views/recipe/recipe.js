@@ -34,7 +34,7 @@ export function recipeView(name) {
   let trial = null;
   let closed = false;
 
-  const recipe = () => ({ text: source.text, parameters: settings.parameters(checker.parameters) });
+  const recipe = () => ({ name, text: source.text, parameters: settings.parameters(checker.parameters) });
 
   /**
    * @param {Trial["kind"]} kind
@@ -61,9 +61,9 @@ export function recipeView(name) {
     if (!(await settings.askToStart(`Start ${name}, version ${version}?`, checker.parameters))) return;
     const started = await tryOut("Start", { recipe: name, version, parameters: recipe().parameters });
     if (started) {
-      notify(`Batch ${started.batch} has started.`);
+      notify(`Batch ${started.id} has started.`);
       closeTrial();
-      if (!closed) location.hash = url`#/batches/${started.batch}`;
+      if (!closed) location.hash = url`#/batches/${started.id}`;
     } else if (closed || !trial) {
       notify(`${name} was not started, or the answer was lost. Look at the batches.`, true);
     }

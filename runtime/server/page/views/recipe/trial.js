@@ -7,6 +7,7 @@ import { adoptDrawing } from "../../parts/drawing.js";
 import { badge } from "../../parts/status.js";
 import { button, empty, folded, panel } from "../../parts/widgets.js";
 import { Refusal } from "./refusal.js";
+import { details, judgements } from "./report.js";
 
 /** @import { DryRun, Verdict } from "../../types.js" */
 
@@ -86,7 +87,9 @@ export class Trial {
       !this.refusal && reason && h("p", null, capital(reason)),
       outcome === "verified" && h("p", null, "In every order of moves, this recipe can finish and reaches no forbidden state."),
       verdict?.warnings.map((warning) => h("p.caution", null, capital(warning))),
+      run?.report && judgements(run.report),
       this.#gantt && h("div.gantt", { role: "img", "aria-label": "Gantt chart" }, this.#gantt),
+      run?.report && details(run.report),
       folded("What the dry run made up", run?.made_up ?? []),
       folded("What the gate assumes", verdict?.assumptions ?? []),
     ];

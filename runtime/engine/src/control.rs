@@ -1,6 +1,6 @@
 //! Batch control after ISA-88: when the recipe may move, and what holding, stopping and aborting do.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 use std::time::Duration;
 
 use polgate_gate::Verified;
@@ -92,16 +92,7 @@ impl Engine {
             .on_fault
             .filter(|_| !self.kept.handling_fault && self.kept.state.chart.progress == Progress::Running);
         match (&self.mode, handler) {
-            (Mode::Running(_), Some(step)) => {
-                self.kept.handling_fault = true;
-                self.kept.state.chart.active = BTreeMap::from([(step, 0)]);
-                self.kept.finished_at.clear();
-                self.active_since.clear();
-                self.live.questions.clear();
-                self.setbacks.clear();
-                self.recheck();
-                self.record(Event::Step { step: self.chart[step].name.clone() });
-            }
+            (Mode::Running(_), Some(step)) => self.take_over(step),
             // One fault often brings more. The handler is proved again from wherever they lead.
             (Mode::Checking { .. }, _) if self.kept.handling_fault => self.recheck(),
             _ => self.hold(message),
@@ -324,6 +315,9 @@ impl Engine {
     }
 
     fn watch_steps(&mut self) {
+        if self.watch_windows() {
+            return;
+        }
         let timed =
             self.kept.state.chart.active.keys().filter_map(|&step| Some((step, self.chart[step].timeout?)));
         for (step, timeout) in timed.collect::<Vec<_>>() {

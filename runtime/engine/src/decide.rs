@@ -10,7 +10,7 @@ use polgate_model::{
 
 use crate::flight::{Flight, Phase, Purpose};
 use crate::footprint::Footprint;
-use crate::{Engine, Job};
+use crate::{Engine, Event, Job};
 
 impl Engine {
     pub(crate) fn decide(&mut self) {
@@ -86,6 +86,7 @@ impl Engine {
         match purpose {
             Purpose::Step(step) => {
                 self.mode.is_running()
+                    && !self.batch().skips(&state, step)
                     && accepted(self.batch().outcomes(&state, Move::Act(step), Clocks::Any))
             }
             Purpose::Entry(entry) if self.plant[entry].is_trip() => {
@@ -169,6 +170,9 @@ impl Engine {
         );
         if let (Purpose::Entry(trip), true) = (purpose, is_trip) {
             let message = format!("trip: {}", self.keys.entry(trip));
+            if self.reach.owned.contains(&service) && self.weathers(&message) {
+                return;
+            }
             // Unlike a change that is found on resuming, a trip is a fault before the proof too.
             if self.reach.owned.contains(&service) {
                 self.fault(message)
@@ -201,6 +205,9 @@ impl Engine {
             return;
         }
         let job = match &action.kind {
+            ActionKind::Command(target, _) if self.batch().skips(&self.kept.state, step) => {
+                return self.skip(step, *target);
+            }
             ActionKind::Command(target, assignments) => return self.command(*target, purpose, assignments),
             _ if !self.may_set(step, action) => return,
             ActionKind::Set(service, assignments) => self.values(*service, assignments).map(|parameters| {
@@ -212,6 +219,16 @@ impl Engine {
             }
         };
         job.into_iter().for_each(|job| self.launch(job, purpose));
+    }
+
+    /// Leaves out a command that is for an active service only, once it is sure that the service is not.
+    fn skip(&mut self, step: StepId, Target { service, command, .. }: Target) {
+        if self.mode.is_running() && self.live.unexplained.is_empty() && self.is_sure_of(service) {
+            let state = self.plant.state_text(service, self.kept.state.plant[service]);
+            let message = format!("step {} leaves out its {command}: {state}", self.chart[step].name);
+            self.setbacks.remove(&(Purpose::Step(step), Some(service)));
+            self.enter(Some(Move::Act(step)), &[], Some(Event::Note { message }));
+        }
     }
 
     fn may_set(&mut self, step: StepId, action: &Action) -> bool {

@@ -68,6 +68,8 @@ pub struct Engine {
     pub(crate) fired_at: BTreeMap<TransitionId, Time>,
     /// The services that the batch's Hold could not reach. Each gets it once it can.
     pub(crate) owed_hold: BTreeSet<ServiceId>,
+    /// How often further faults have begun the `on_fault` steps anew.
+    pub(crate) restarts: u8,
     /// Whether this process has proved the recipe, and so may write.
     pub(crate) armed: bool,
     pub(crate) attended: bool,
@@ -94,6 +96,7 @@ impl Engine {
             state: Batch { plant: &plant, chart: &chart }.begin(state),
             unsettled,
             finished_at: BTreeMap::new(),
+            clocks: BTreeMap::new(),
             intents: BTreeMap::new(),
             held: BTreeSet::new(),
             risen: BTreeSet::new(),
@@ -170,6 +173,7 @@ impl Engine {
             active_since: BTreeMap::new(),
             fired_at: BTreeMap::new(),
             owed_hold: BTreeSet::new(),
+            restarts: 0,
             armed: false,
             attended: true,
             journal_failed: false,

@@ -44,6 +44,8 @@ pub(crate) struct Flight {
     pub footprint: Footprint,
     /// Until then a command whose reply was lost may still show in its service's state.
     pub may_show_until: Time,
+    /// The `on_fault` steps have taken over since it began, so its step is no longer at its action.
+    pub is_overtaken: bool,
 }
 
 impl Flight {
@@ -87,7 +89,7 @@ impl Engine {
         };
         self.flights.insert(
             Ticket(self.tickets),
-            Flight { job, purpose, phase, footprint, may_show_until: Time::ZERO },
+            Flight { job, purpose, phase, footprint, may_show_until: Time::ZERO, is_overtaken: false },
         );
         Ticket(self.tickets)
     }
@@ -250,13 +252,14 @@ impl Engine {
         });
     }
 
-    fn finish(&mut self, Flight { job, purpose, .. }: &Flight) {
+    fn finish(&mut self, Flight { job, purpose, is_overtaken, .. }: &Flight) {
         self.activity += 1;
         if let (Some(event), &Purpose::Step(step)) = (self.set_event(job, *purpose, true), purpose) {
             self.setbacks.remove(&(*purpose, job.service()));
             let next = self.batch().next_action(&self.kept.state.chart, step);
             self.enter(
-                next.is_some_and(|action| action.target().is_none()).then_some(Move::Act(step)),
+                next.is_some_and(|action| action.target().is_none() && !is_overtaken)
+                    .then_some(Move::Act(step)),
                 &[],
                 Some(event),
             );

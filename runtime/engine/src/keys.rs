@@ -6,6 +6,7 @@ use polgate_model::{Atom, Batch, EntryId, Plant, Progress, ServiceId, ServiceSta
 
 use crate::flight::Purpose;
 use crate::memory::{Durable, Intent, Stage};
+use crate::windows::StepClock;
 use crate::{Cause, Memory, Time};
 
 /// Translates between [`Durable`] and [`Memory`] for one plant.
@@ -85,6 +86,11 @@ impl Keys {
                 .map(|(entry, to)| (self.entry(entry).to_owned(), to))
                 .collect(),
             steps: differences(old, new, steps).map(|(step, to)| (chart[step].name.clone(), to)).collect(),
+            clocks: differences(old, new, |of| of.clocks.clone())
+                .map(|(step, to)| {
+                    (chart[step].name.clone(), to.map(|to| (to.since.as_millis() as u64, to.overrun)))
+                })
+                .collect(),
             intents: differences(old, new, |of| of.intents.clone())
                 .map(|(of, to)| (plant.service_name(of), to.map(intent)))
                 .collect(),
@@ -135,6 +141,11 @@ impl Keys {
         let step =
             |(name, at): (&String, &Option<(usize, Option<u64>)>)| Some((*step_ids.get(name)?, (*at)?));
         let steps: Vec<_> = memory.steps.iter().map(step).collect::<Option<_>>()?;
+        let clock = |(name, clock): (&String, &Option<(u64, bool)>)| {
+            let (since, overrun) = (*clock)?;
+            Some((*step_ids.get(name)?, StepClock { since: Time::from_millis(since), overrun }))
+        };
+        let clocks = memory.clocks.iter().map(clock).collect::<Option<_>>()?;
         let marked = |mark| memory.marks.contains_key(&self.mark(plant, mark));
         let Stage { started, finished, handling_fault, ending, ended } = memory.stage?;
         state.plant.pending = self.recalled_pending(plant, memory, true);
@@ -151,6 +162,7 @@ impl Keys {
                 .iter()
                 .filter_map(|&(step, (_, at))| Some((step, Time::from_millis(at?))))
                 .collect(),
+            clocks,
             intents,
             held: plant.service_ids().filter(|&service| marked(Mark::Held(service))).collect(),
             risen: plant.entry_ids().filter(|&entry| marked(Mark::Risen(entry))).collect(),

@@ -18,6 +18,7 @@ mod entry;
 mod explain;
 mod flight;
 mod footprint;
+mod handler;
 mod keys;
 mod live;
 mod memory;
@@ -27,6 +28,7 @@ mod port;
 mod proof;
 mod transitions;
 mod waits;
+mod windows;
 
 pub use engine::{Engine, Timeouts};
 pub use entry::{Cause, Entry, Event, Outcome, Setting};

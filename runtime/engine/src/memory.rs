@@ -10,6 +10,7 @@ use polgate_model::{BatchState, Command, EntryId, ServiceId, State, StepId, Targ
 use serde::{Deserialize, Serialize};
 
 use crate::flight::Purpose;
+use crate::windows::StepClock;
 use crate::{Cause, Outcome, Time};
 
 /// The part of an engine that the journal keeps.
@@ -20,6 +21,8 @@ pub(crate) struct Durable {
     pub unsettled: BTreeSet<EntryId>,
     /// When each active step finished its actions.
     pub finished_at: BTreeMap<StepId, Time>,
+    /// The clocks of the active steps that have a window.
+    pub clocks: BTreeMap<StepId, StepClock>,
     /// The commands that may have been written, and are not yet known to be taken or not.
     pub intents: BTreeMap<ServiceId, (Target, Purpose)>,
     /// The services that the batch's own Hold reached.
@@ -47,6 +50,9 @@ pub struct Memory {
     /// The actions done, and the millisecond at which the last was.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) steps: BTreeMap<String, Option<(usize, Option<u64>)>>,
+    /// The millisecond at which a step with a window became active, and whether its overrun has been a fault.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) clocks: BTreeMap<String, Option<(u64, bool)>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) intents: BTreeMap<String, Option<Intent>>,
     /// Facts that are so or not: milestones, services that the batch held, signals that have risen.
@@ -91,6 +97,7 @@ impl Memory {
         self.services.extend(change.services);
         merge(&mut self.pending, change.pending);
         merge(&mut self.steps, change.steps);
+        merge(&mut self.clocks, change.clocks);
         merge(&mut self.intents, change.intents);
         merge(&mut self.marks, change.marks);
         self.stage = change.stage.or(self.stage);

@@ -277,7 +277,9 @@ impl Engine {
             to,
             changes.iter().find(|change| ours(change)).and_then(|change| change.command),
         );
-        self.departure(service, message);
+        if !(self.reach.owned.contains(&service) && self.weathers(&message)) {
+            self.departure(service, message);
+        }
         for change in changes {
             if ours(&change) {
                 self.arrive(&[change]);

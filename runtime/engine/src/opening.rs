@@ -3,7 +3,8 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use polgate_model::{
-    Condition, EntryId, EntryKind, ModuleId, Party, Plant, PlantState, ServiceId, ServiceState, Trigger,
+    Batch, Beginning, Condition, EntryId, EntryKind, ModuleId, Party, Plant, PlantState, ServiceId,
+    ServiceState, Trigger,
 };
 
 use crate::Memory;
@@ -21,6 +22,12 @@ pub struct Opening {
 }
 
 impl Opening {
+    /// What the gate is to prove a new batch from.
+    pub fn beginning(&self, batch: Batch<'_>) -> Beginning {
+        let (state, unsettled) = self.state(batch.plant, &Keys::new(batch.plant));
+        Beginning { unsettled: &unsettled - &state.pending, state: batch.begin(state) }
+    }
+
     /// The plant's state, and the modules' entries that may be pending in it.
     pub(crate) fn state(&self, plant: &Plant, keys: &Keys) -> (PlantState, BTreeSet<EntryId>) {
         let mut state = PlantState::idle(plant);

@@ -19,7 +19,11 @@ pub(crate) struct Question {
 impl Engine {
     pub(crate) fn ask_gate(&mut self) {
         let settling = self.due_since.keys().any(|entry| self.kept.unsettled.contains(entry));
-        if settling || !self.live.unexplained.is_empty() || !self.kept.intents.is_empty() {
+        if settling
+            || self.awaits_trip()
+            || !self.live.unexplained.is_empty()
+            || !self.kept.intents.is_empty()
+        {
             return self
                 .watch_links(self.kept.intents.keys().map(|&service| self.plant[service].module).collect());
         }

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_model::{Atom, Clocks, Condition, Move, StepId, TransitionId};
+use polgate_model::{Atom, Clocks, Condition, Move, ServiceId, StepId, TransitionId};
 
 use crate::{Engine, Event};
 
@@ -13,6 +13,9 @@ const LAP: Duration = Duration::from_millis(100);
 impl Engine {
     pub(crate) fn try_to_fire(&mut self, transition: TransitionId) {
         if !self.mode.is_running() || !self.batch().is_ready(&self.kept.state.chart, transition) {
+            return;
+        }
+        if self.too_young(transition).is_some_and(|(_, ripe)| !self.has_come(ripe)) {
             return;
         }
         let chart = Arc::clone(&self.chart);
@@ -41,9 +44,13 @@ impl Engine {
     /// The truth of any atom but `after`. A state is unknown while a command may be changing it.
     pub(crate) fn truth(&self, atom: &Atom) -> Option<bool> {
         let (Atom::Is(test) | Atom::Reached(test)) = atom else { return self.live.answers(atom) };
-        let is_sure = self.live.known.contains(&test.service)
-            && !self.on_their_way().any(|flight| flight.footprint.chain.contains(&test.service));
-        self.kept.state.answers(atom).filter(|_| is_sure)
+        self.kept.state.answers(atom).filter(|_| self.is_sure_of(test.service))
+    }
+
+    /// Whether a service is within reach, and no command may be changing its state.
+    pub(crate) fn is_sure_of(&self, service: ServiceId) -> bool {
+        self.live.known.contains(&service)
+            && !self.on_their_way().any(|flight| flight.footprint.chain.contains(&service))
     }
 
     /// Puts a transition's questions to the operator, once nothing else keeps it from firing.
@@ -70,6 +77,7 @@ impl Engine {
         self.fired_at.insert(id, self.now);
         for step in &transition.from {
             self.kept.finished_at.remove(step);
+            self.kept.clocks.remove(step);
             self.active_since.remove(step);
             for question in chart.leaving(*step).iter().flat_map(|&way| questions(&chart[way].when)) {
                 self.live.questions.remove(question);
@@ -86,9 +94,13 @@ impl Engine {
         names(&transition.to).into_iter().for_each(|step| self.record(Event::Step { step }));
     }
 
-    /// Notes the time for each step that has just finished its actions.
+    /// Notes the time for each step that has just become active, or finished its actions.
     pub(crate) fn start_clocks(&mut self) {
-        let active = self.kept.state.chart.active.iter().filter(|_| self.kept.started);
+        if !self.kept.started {
+            return;
+        }
+        self.open_windows();
+        let active = self.kept.state.chart.active.iter();
         for (&step, _) in active.filter(|&(&step, &done)| done == self.chart[step].actions.len()) {
             self.kept.finished_at.entry(step).or_insert(self.now);
         }

@@ -50,7 +50,14 @@ impl Engine {
             when if *when == Condition::TRUE => "waits for the other branches".to_owned(),
             when => format!("waits for {}", self.plant.condition_text(when)),
         };
-        self.chart.leaving(step).iter().map(wait).collect()
+        let least = self.chart.window(step).least;
+        let ways = self.chart.leaving(step).iter();
+        // A transition of this step alone that has no condition waits for nothing else.
+        let ways = ways.filter(|&&id| {
+            least.is_zero() || self.chart[id].when != Condition::TRUE || self.chart[id].from.len() > 1
+        });
+        let stays = (!least.is_zero()).then(|| format!("stays for at least {}", duration_text(least)));
+        stays.into_iter().chain(ways.map(wait)).collect()
     }
 
     /// The recipe's questions that have no answer yet.
@@ -73,6 +80,16 @@ impl Engine {
     }
 
     fn transition_wait(&self, id: TransitionId) -> String {
+        if let Some((step, ripe)) = self.too_young(id) {
+            let left = Duration::from_secs((ripe - self.now).as_secs_f64().ceil() as u64);
+            return format!(
+                "{} waits {} more, since step {} lasts at least {}",
+                self.chart.transition_name(id),
+                duration_text(left),
+                self.chart[step].name,
+                duration_text(self.chart.window(step).least)
+            );
+        }
         let transition = &self.chart[id];
         let ready_since = transition.from.iter().filter_map(|step| self.kept.finished_at.get(step)).max();
         let waited = ready_since.map(|&since| self.now.saturating_sub(since)).unwrap_or_default();

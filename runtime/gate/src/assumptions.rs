@@ -3,7 +3,7 @@
 use indexmap::IndexMap;
 use polgate_model::{
     Atom, Author, Batch, Chart, Claim, Condition, Dependency, EntryId, Fault, Origin, Party, Plant, Rule,
-    Target, Trigger,
+    Target, Trigger, duration_text,
 };
 use rustc_hash::FxHashSet;
 
@@ -36,6 +36,9 @@ pub(crate) fn of(batch: Batch<'_>, faults: u8) -> Vec<Assumption> {
     let mut list = List::default();
     signals(batch, &mut list);
     trips(batch, faults, &mut list);
+    if faults == 0 {
+        windows(batch.chart, &mut list);
+    }
     rules(batch.plant, &mut list);
     values(batch, &mut list);
     let mut assumptions: Vec<_> = list.0.into_values().collect();
@@ -102,11 +105,13 @@ fn trips(batch: Batch<'_>, faults: u8, list: &mut List) {
     if faults > 0 {
         covered.extend(batch.faults());
         let message = match faults {
+            1 if chart.provisos().restarts_on_fault => "no second fault follows the first".to_owned(),
+            _ if chart.provisos().restarts_on_fault => format!("there are at most {faults} faults"),
             1 => "no second fault follows the first: the batch may then hold before the plant is safe"
                 .to_owned(),
             _ => format!(
                 "there are at most {faults} faults, and all come before the on_fault steps go ahead: \
-                 on a later one the batch holds before the plant is safe"
+                 on a later one the batch holds before the plant is safe, unless `further_faults` is `restart`"
             ),
         };
         list.add(
@@ -122,6 +127,16 @@ fn trips(batch: Batch<'_>, faults: u8, list: &mut List) {
         let claim = &plant[plant[entry].dependency].claim;
         let message = format!("`{when}` does not come true: it trips {target}");
         list.add(AssumptionKind::Trip, message, &claim.origin, plugin_of(claim));
+    }
+}
+
+/// A proof with faults covers an overrun.
+fn windows(chart: &Chart, list: &mut List) {
+    for (&step, window) in &chart.provisos().windows {
+        let Some(most) = window.most else { continue };
+        let message =
+            format!("step {} ends within {}: it is a fault if not", chart[step].name, duration_text(most));
+        list.add(AssumptionKind::Window, message, &chart[step].origin, None);
     }
 }
 

@@ -180,8 +180,10 @@ pub enum AssumptionKind {
     Knowledge,
     /// A value suits a parameter whose unit only the running module can tell.
     LiveUnit,
-    /// There are no more faults than the proof covers, and none once the `on_fault` steps have moved.
+    /// There are no more faults than the proof covers, and none that makes the batch hold.
     Fault,
+    /// A step ends within its greatest duration.
+    Window,
 }
 
 /// Something that the proof takes for granted.

@@ -29,7 +29,8 @@ pub(crate) struct Step {
     pub name: String,
     pub comment: String,
     pub actions: Vec<Action>,
-    pub timeout: Option<String>,
+    /// Its `timeout`, `at_least` and `at_most`, each with its text.
+    pub times: Vec<(&'static str, String)>,
 }
 
 pub(crate) struct Action {
@@ -37,6 +38,7 @@ pub(crate) struct Action {
     pub object: String,
     pub with: Vec<Setting>,
     pub to: Option<String>,
+    pub only_if: Option<String>,
     pub comment: String,
 }
 
@@ -56,7 +58,14 @@ pub(crate) struct Transition {
 
 impl Action {
     pub fn new(verb: &str, object: String) -> Self {
-        Self { verb: verb.to_lowercase(), object, with: Vec::new(), to: None, comment: String::new() }
+        Self {
+            verb: verb.to_lowercase(),
+            object,
+            with: Vec::new(),
+            to: None,
+            only_if: None,
+            comment: String::new(),
+        }
     }
 
     pub fn command(command: Command, object: String) -> Self {
@@ -141,17 +150,17 @@ impl Draft {
 impl Step {
     fn write(&self, name: &str, lines: &mut Vec<String>) {
         let empty = if self.actions.is_empty() { " []" } else { "" };
-        match &self.timeout {
-            Some(timeout) => lines.push(format!(
-                "  {name}:{}\n    timeout: {}\n    do:{empty}",
-                remark(&self.comment),
-                scalar(timeout)
-            )),
-            None => lines.push(format!("  {name}:{empty}{}", remark(&self.comment))),
+        if self.times.is_empty() {
+            lines.push(format!("  {name}:{empty}{}", remark(&self.comment)));
+        } else {
+            lines.push(format!("  {name}:{}", remark(&self.comment)));
+            lines.extend(self.times.iter().map(|(key, time)| format!("    {key}: {}", scalar(time))));
+            lines.push(format!("    do:{empty}"));
         }
-        for Action { verb, object, with, to, comment } in &self.actions {
+        for Action { verb, object, with, to, only_if, comment } in &self.actions {
             lines.push(format!("    - {}: {}{}", scalar(verb), scalar(object), remark(comment)));
             lines.extend(to.iter().map(|value| format!("      to: {}", scalar(&literal(value)))));
+            lines.extend(only_if.iter().map(|state| format!("      if: {}", scalar(state))));
             lines.extend((!with.is_empty()).then(|| "      with:".to_owned()));
             lines.extend(with.iter().map(|Setting { name, value, comment }| {
                 format!("        {}: {}{}", scalar(name), scalar(&literal(value)), remark(comment))

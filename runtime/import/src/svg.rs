@@ -115,15 +115,17 @@ pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
 fn figures(plant: &Plant, chart: &Chart) -> Vec<Figure> {
     let end = chart.steps.len() + chart.transitions.len();
     let steps = chart.step_ids().map(|id| {
-        let actions = chart[id].actions.iter().flat_map(|action| {
+        let actions = chart[id].actions.iter().enumerate().flat_map(|(position, action)| {
             let values = action.service().into_iter().flat_map(move |service| {
                 action.assignments().iter().map(move |each| {
                     format!("  {} = {}", plant[service].parameter(each.parameter).name, each.quantity)
                 })
             });
-            std::iter::once(plant.action_text(action)).chain(values)
+            let proviso = if chart.is_if_active(id, position) { " if active" } else { "" };
+            std::iter::once(plant.action_text(action) + proviso).chain(values)
         });
         let timeout = chart[id].timeout.map(|timeout| format!("timeout {}", duration_text(timeout)));
+        let window = chart.provisos().windows.get(&id).map(|window| format!("lasts {window}"));
         let class = if id == Chart::INITIAL {
             "initial"
         } else if Some(id) == chart.on_fault {
@@ -133,7 +135,11 @@ fn figures(plant: &Plant, chart: &Chart) -> Vec<Figure> {
         };
         let next =
             chart.leaving(id).iter().map(|transition| chart.steps.len() + transition.index()).collect();
-        Figure::new(class, std::iter::once(chart[id].name.clone()).chain(actions).chain(timeout), next)
+        Figure::new(
+            class,
+            std::iter::once(chart[id].name.clone()).chain(actions).chain(window).chain(timeout),
+            next,
+        )
     });
     let transitions = chart.transitions.iter().map(|each| {
         let when = (each.when != Condition::TRUE).then(|| plant.condition_text(&each.when));

@@ -188,8 +188,24 @@ impl<'a> Batch<'a> {
         outcomes
     }
 
+    /// Whether a step's next action is for an active service only, and would do nothing now.
+    ///
+    /// Looking and commanding are one move, since the service could end between two.
+    pub fn skips(self, state: &BatchState, step: StepId) -> bool {
+        let is_conditional =
+            state.chart.active.get(&step).is_some_and(|&done| self.chart.is_if_active(step, done));
+        is_conditional
+            && self.next_action(&state.chart, step).and_then(Action::target).is_some_and(|target| {
+                let now = state.plant[target.service];
+                !now.state().is_active() || self.plant.table(now, target).is_none()
+            })
+    }
+
     fn action_outcomes(self, state: &BatchState, step: StepId) -> Vec<Outcome> {
         let Some(action) = self.next_action(&state.chart, step) else { return Vec::new() };
+        if self.skips(state, step) {
+            return Outcome::quiet(Condition::TRUE);
+        }
         if self.pending_before(&state.plant, action).next().is_some() {
             return Vec::new();
         }

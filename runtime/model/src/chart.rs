@@ -7,7 +7,7 @@ use std::time::Duration;
 use crate::ids::index_by;
 use crate::{
     Atom, Condition, InputId, Origin, ParameterRef, Quantity, ServiceId, ServiceState, SourceDigest,
-    StateTest, StepId, Target, TransitionId,
+    StateTest, StepId, Target, TransitionId, Window,
 };
 
 /// A value for one parameter.
@@ -116,10 +116,25 @@ pub struct ChartParts {
     pub sources: Vec<SourceDigest>,
 }
 
+/// What qualifies a chart's steps, actions and `on_fault`. The default is nothing.
+#[derive(Debug, Clone, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Provisos {
+    /// For how long steps are to be active. A least duration only delays moves; passing a greatest is a [`Fault`](crate::Fault).
+    pub windows: BTreeMap<StepId, Window>,
+    /// The Stops and Aborts that are left out unless their service is active, by step and position.
+    pub if_active: BTreeSet<(StepId, usize)>,
+    /// Whether a further fault begins the `on_fault` steps anew. Otherwise it holds the batch once they have moved.
+    pub restarts_on_fault: bool,
+    /// In a chart that joins several recipes: those that ask for a proof with faults, whose `on_fault` it does not run.
+    pub unguarded: Vec<String>,
+}
+
 /// A recipe, ready to be moved through. It reads like its [`ChartParts`], and cannot be changed.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Chart {
     parts: ChartParts,
+    provisos: Provisos,
     leaving: Vec<Vec<TransitionId>>,
     milestones: BTreeMap<ServiceId, BTreeSet<StateTest>>,
 }
@@ -132,6 +147,11 @@ impl Chart {
 
     /// Indexes the parts.
     pub fn new(parts: ChartParts) -> Self {
+        Self::with_provisos(parts, Provisos::default())
+    }
+
+    /// Indexes the parts, which these qualify.
+    pub fn with_provisos(parts: ChartParts, provisos: Provisos) -> Self {
         let mut leaving = vec![Vec::new(); parts.steps.len()];
         let mut milestones = BTreeMap::<_, BTreeSet<_>>::new();
         for (id, transition) in TransitionId::all(parts.transitions.len()).zip(&parts.transitions) {
@@ -142,10 +162,25 @@ impl Chart {
                 }
             }
         }
-        Self { parts, leaving, milestones }
+        Self { parts, provisos, leaving, milestones }
     }
 
-    /// The parts, to make a changed chart from.
+    /// What qualifies the parts.
+    pub fn provisos(&self) -> &Provisos {
+        &self.provisos
+    }
+
+    /// For how long a step is to be active.
+    pub fn window(&self, step: StepId) -> Window {
+        self.provisos.windows.get(&step).copied().unwrap_or_default()
+    }
+
+    /// Whether the action at this position of a step is left out unless its service is active.
+    pub fn is_if_active(&self, step: StepId, position: usize) -> bool {
+        self.provisos.if_active.contains(&(step, position))
+    }
+
+    /// The parts, to make a changed chart from. That needs the [provisos](Chart::provisos) too.
     pub fn to_parts(&self) -> ChartParts {
         self.parts.clone()
     }

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     Batch, BatchState, Change, Chart, ChartState, Command, Condition, EntryId, Outcome, Party, Progress,
-    ServiceId, Target, Trigger,
+    ServiceId, StepId, Target, Trigger,
 };
 
 /// A move that is no part of the plan.
@@ -16,6 +16,8 @@ pub enum Fault {
     Trip(EntryId),
     /// An active service holds, stops or aborts by itself.
     Own(Target),
+    /// An active step passes its greatest duration.
+    Overrun(StepId),
 }
 
 impl Batch<'_> {
@@ -55,7 +57,8 @@ impl Batch<'_> {
             [Command::Hold, Command::Stop, Command::Abort]
                 .map(|command| Fault::Own(Target::new(service, command)))
         });
-        trips.map(Fault::Trip).chain(own).collect()
+        let limited = self.chart.provisos().windows.iter().filter(|(_, window)| window.most.is_some());
+        trips.map(Fault::Trip).chain(own).chain(limited.map(|(&step, _)| Fault::Overrun(step))).collect()
     }
 
     /// Whether the `on_fault` steps have taken over in this state.
@@ -76,6 +79,8 @@ impl Batch<'_> {
                     .map(|way| Outcome { needs: Condition::all([way.needs, when.clone()]), ..way })
                     .collect()
             }
+            Fault::Overrun(step) if state.chart.active.contains_key(&step) => Outcome::quiet(Condition::TRUE),
+            Fault::Overrun(_) => Vec::new(),
             Fault::Own(Target { service, .. }) if !now[service].state().is_active() => Vec::new(),
             Fault::Own(target @ Target { service, command, .. }) => {
                 let mut outcomes = plant.command_outcomes(now, target, Party::Module);
@@ -90,10 +95,11 @@ impl Batch<'_> {
         }
     }
 
-    /// The first fault hands over to `on_fault`. Another holds the batch, unless that step has yet to move.
+    /// The first fault hands over to `on_fault`. Another does so again if the recipe says so, and otherwise holds
+    /// the batch, unless that step has yet to move.
     pub(crate) fn suffer_fault(self, state: &mut ChartState) {
         let handler = self.chart.on_fault;
-        if state.faults == 0 {
+        if state.faults == 0 || self.chart.provisos().restarts_on_fault {
             state.active = handler.into_iter().map(|step| (step, 0)).collect();
         } else if handler.is_none_or(|step| state.active.get(&step) != Some(&0)) {
             state.progress = Progress::Held;

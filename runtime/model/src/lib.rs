@@ -23,13 +23,14 @@ mod plant;
 mod service;
 mod snapshot;
 mod solver;
+mod time;
 mod unit;
 mod validate;
 mod wiring;
 mod words;
 
 pub use batch::{Batch, BatchState, Beginning, ChartState, Clocks, Move, Progress};
-pub use chart::{Action, ActionKind, Assignment, Chart, ChartParts, Step, Transition};
+pub use chart::{Action, ActionKind, Assignment, Chart, ChartParts, Provisos, Step, Transition};
 pub use comparison::{Comparison, Linear, Relation};
 pub use condition::{Atom, Condition, StateTest};
 pub use dependency::{Dependency, Entry, EntryKind, Never, Party, Rule, Target, Trigger};
@@ -44,6 +45,7 @@ pub use parameter::{Inadmissible, Limit, Parameter, ParameterRef, Quantity, Scal
 pub use plant::{Input, Module, Plant, PlantParts, Procedure, Route, Service, Signal};
 pub use service::{Command, ServiceState, State};
 pub use snapshot::Snapshot;
+pub use time::{Durations, Window};
 pub use unit::Unit;
 pub use validate::{Bypass, PlantError, PlantFault};
 pub use wiring::{Interlock, Wiring};

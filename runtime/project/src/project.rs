@@ -4,7 +4,7 @@ use std::io;
 use std::path::{self, Path};
 use std::sync::Arc;
 
-use polgate_model::{Chart, Condition, Origin, Plant};
+use polgate_model::{Chart, Condition, Durations, Origin, Plant};
 
 use crate::condition::{NamedConditions, Resolver};
 use crate::diagnostic::Report;
@@ -29,6 +29,8 @@ pub struct Project {
     pub plugins: Vec<Grant>,
     /// How the runtime treats the plant.
     pub settings: Settings,
+    /// How long its procedures are declared to take.
+    pub durations: Durations,
     /// What is odd in the files without being wrong.
     pub warnings: Vec<Diagnostic>,
     /// The plant file's text.

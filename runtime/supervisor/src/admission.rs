@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use polgate_engine::Reach;
 use polgate_model::{
-    ActionKind, Atom, Batch, Chart, ChartParts, Condition, InputId, Plant, Rule, ServiceId, Step, StepId,
-    Transition,
+    ActionKind, Atom, Batch, Chart, ChartParts, Condition, InputId, Plant, Provisos, Rule, ServiceId, Step,
+    StepId, Transition,
 };
 
 /// Recipes that have to be verified together, by their positions, with the services that they own.
@@ -66,14 +66,18 @@ pub(crate) fn together(charts: &[Arc<Chart>]) -> Arc<Chart> {
     let mut all = ChartParts { name, steps: vec![empty("begin".to_owned())], ..ChartParts::default() };
     // No `on_fault` step runs in a joint batch, so the gate has to refuse one with a recipe that relies on its own.
     all.faults = charts.iter().map(|chart| chart.faults).max().unwrap_or(0);
+    let mut provisos = Provisos::default();
+    provisos.unguarded.extend(charts.iter().filter(|chart| chart.faults > 0).map(|chart| chart.name.clone()));
     let (mut firsts, mut lasts) = (Vec::new(), Vec::new());
     for (position, chart) in charts.iter().enumerate() {
         let is_namesake = charts[..position].iter().any(|earlier| earlier.name == chart.name);
         let prefix =
             if is_namesake { format!("{} {}", chart.name, position + 1) } else { chart.name.clone() };
         let (first, last) = (all.steps.len(), StepId::at(all.steps.len() + chart.steps.len()));
-        let moved =
-            |steps: &[StepId]| steps.iter().map(|step| StepId::at(first + step.index())).collect::<Vec<_>>();
+        let place = |step: &StepId| StepId::at(first + step.index());
+        let moved = |steps: &[StepId]| steps.iter().map(place).collect::<Vec<_>>();
+        provisos.windows.extend(chart.provisos().windows.iter().map(|(step, window)| (place(step), *window)));
+        provisos.if_active.extend(chart.provisos().if_active.iter().map(|(step, at)| (place(step), *at)));
         // Each recipe's questions are its own, also where the words are the same.
         let mut own = |atom: &Atom| match atom {
             Atom::Confirmed(question) => Atom::Confirmed(format!("{prefix}: {question}").into()).into(),
@@ -98,5 +102,5 @@ pub(crate) fn together(charts: &[Arc<Chart>]) -> Arc<Chart> {
     }
     let link = |from, to, ends| Transition { from, to, ends, when: Condition::TRUE, origin: origin.clone() };
     all.transitions.extend([link(vec![Chart::INITIAL], firsts, false), link(lasts, Vec::new(), true)]);
-    Arc::new(Chart::new(all))
+    Arc::new(Chart::with_provisos(all, provisos))
 }

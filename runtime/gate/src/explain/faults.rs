@@ -45,10 +45,23 @@ pub(crate) fn is_left_unsafe(chart: &Chart, state: &BatchState) -> bool {
 pub(super) fn unhandled(batch: Batch<'_>, path: &Path) -> Result<Finding, Interruption> {
     let cut = slice::cut(batch, path, [], |_| false);
     let (path, _) = shortest(batch, [cut], path, |state| state.chart.faults > 0)?;
-    let message = "the recipe has no `on_fault`, so nothing makes the plant safe".to_owned();
+    let (message, hint) = match batch.chart.provisos().unguarded.as_slice() {
+        [] => (
+            "the recipe has no `on_fault`, so nothing makes the plant safe".to_owned(),
+            "add `on_fault` steps, and say with `safe` what they have to bring about",
+        ),
+        recipes => (
+            format!(
+                "nothing makes the plant safe: these recipes share services and so run as one batch, which uses \
+                 no `on_fault` steps, but `faults` asks for those of {}",
+                listed(recipes.iter().cloned(), " and ")
+            ),
+            "run them one after another, or write them as one recipe with `parallel` and one `on_fault`",
+        ),
+    };
     let mut finding = Finding::new(FindingKind::Stuck, message);
     finding.label(&batch.chart[Chart::INITIAL].origin, "no step of this recipe takes over");
-    finding.hint = Some("add `on_fault` steps, and say with `safe` what they have to bring about".to_owned());
+    finding.hint = Some(hint.to_owned());
     let turning_point = path.moves.len().checked_sub(1);
     Story { batch, focus: BTreeSet::new(), turning_point, every_firing: false }.tell(path, &mut finding)?;
     finding.trace.push("the batch holds".to_owned());

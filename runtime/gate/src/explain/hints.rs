@@ -81,6 +81,12 @@ impl Hints<'_> {
                     "{name} has been started already; it must end and be reset before it starts again"
                 ))
             }),
+            (command, state) if command.is_urgent() && (!state.is_active() || state.is_transient()) => {
+                Some(format!(
+                    "{name} need not be at work by then; write `{{{}: {name}, if: active}}`, which is left out if it is not",
+                    verb(command)
+                ))
+            }
             (_, State::Idle) => Some(format!("{name} is not running by then; start it first")),
             _ if target.procedure.is_some() && target.procedure != now.procedure() => {
                 Some(format!("{name} runs another procedure; name that one, or none"))

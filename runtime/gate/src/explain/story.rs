@@ -124,11 +124,22 @@ fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
             Some(ActionKind::Write(input, value)) => {
                 format!("{} sets {} to {value}", chart[step].name, plant.input_name(*input))
             }
+            Some(ActionKind::Command(Target { service, command, .. }, _)) if changes.is_empty() => {
+                format!(
+                    "{} finds no need to {} {}",
+                    chart[step].name,
+                    verb(*command),
+                    plant.service_name(*service)
+                )
+            }
             _ => format!("{} {}", chart[step].name, first()),
         },
         Move::Fire(id) if chart[id].when == Condition::TRUE => format!("{} fires", chart.transition_name(id)),
         Move::Fire(id) => {
             format!("{} fires on `{}`", chart.transition_name(id), plant.condition_text(&chart[id].when))
+        }
+        Move::Fault(Fault::Overrun(step)) => {
+            format!("fault: step {} passes its greatest duration", chart[step].name)
         }
         of_plant => plant_move_text(plant, of_plant, changes),
     };
@@ -136,6 +147,9 @@ fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
     match (scene.played.made, scene.after, chart.on_fault) {
         (Move::Fault(_), (1, _), Some(handler)) => format!("{line}; {} takes over", chart[handler].name),
         (Move::Fault(_), (_, Progress::Held), _) => format!("{line}; the batch holds"),
+        (Move::Fault(_), _, Some(handler)) if chart.provisos().restarts_on_fault => {
+            format!("{line}; {} takes over again", chart[handler].name)
+        }
         _ => line,
     }
 }

@@ -1,6 +1,8 @@
 //! The faults in the net of a recipe: a counter, and the transitions that hand over to `on_fault`.
 
-use polgate_model::{Batch, Command, Fault, Move, Party, Target, Trigger};
+use std::collections::BTreeMap;
+
+use polgate_model::{Batch, Command, Fault, Move, Party, StepId, Target, Trigger};
 use polgate_petri::{Formula, OutOfBudget, Transition, Unit, UnitId, Value};
 
 use super::builder::{Builder, entry_name};
@@ -13,6 +15,8 @@ pub(super) struct Steps<'a> {
     pub(super) end: UnitId,
     /// The `on_fault` step's place when no action is done.
     pub(super) handler: Option<(UnitId, Value)>,
+    /// For each step that has a window: that it is active.
+    pub(super) timed: BTreeMap<StepId, Formula>,
 }
 
 impl Builder<'_> {
@@ -42,11 +46,17 @@ impl Builder<'_> {
         let unmoved = steps.handler.map_or(Formula::FALSE, |(unit, first)| Formula::is(unit, first));
         let mut handovers = vec![leaving_only(after(0, "", Formula::TRUE), steps.handler)];
         for count in 1..most {
+            if batch.chart.provisos().restarts_on_fault {
+                handovers.push(leaving_only(after(count, "", Formula::TRUE), steps.handler));
+                continue;
+            }
             handovers.push(after(count, "_Early", unmoved.clone()));
             handovers.push(leaving_only(after(count, "_Late", !unmoved.clone()), None).set(held, 1));
         }
         for fault in batch.faults() {
-            handovers.iter().try_for_each(|handover| self.add_fault(handover.clone(), fault))?;
+            handovers
+                .iter()
+                .try_for_each(|handover| self.add_fault(handover.clone(), fault, batch, steps))?;
         }
 
         if let Some((safe, _)) = &batch.chart.safe {
@@ -57,7 +67,13 @@ impl Builder<'_> {
         Ok(Formula::any([Formula::is(held, 1), !Formula::is(counter, most)]))
     }
 
-    fn add_fault(&mut self, mut base: Transition, fault: Fault) -> Result<(), OutOfBudget> {
+    fn add_fault(
+        &mut self,
+        mut base: Transition,
+        fault: Fault,
+        batch: Batch<'_>,
+        steps: &Steps<'_>,
+    ) -> Result<(), OutOfBudget> {
         let (plant, cause) = (self.plant, Cause::Move(Move::Fault(fault)));
         let (target, by, name, due) = match fault {
             Fault::Trip(id) => {
@@ -68,6 +84,12 @@ impl Builder<'_> {
                 let name = format!("{}_{}", places::prefix(plant, target.service, None), target.command);
                 let active = places::among(plant, target.service, |state| state.state().is_active());
                 (target, Party::Module, name, active)
+            }
+            Fault::Overrun(step) => {
+                base.name = format!("{}_Step_{}_Overrun", base.name, batch.chart[step].name);
+                base.guard = Formula::all([base.guard, steps.timed[&step].clone()]);
+                self.add_transition(base, cause);
+                return Ok(());
             }
         };
         base.name = format!("{}_{name}", base.name);

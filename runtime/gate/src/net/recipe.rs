@@ -60,7 +60,8 @@ pub(crate) fn recipe_net(
     chart.transition_ids().try_for_each(|transition| recipe.add_firing(transition))?;
     let excused = if faults > 0 {
         let handler = handler.map(|step| recipe.entered[step.index()]);
-        let steps = Steps { branches: &recipe.branches, end: recipe.end, handler };
+        let timed = chart.provisos().windows.keys().map(|&step| (step, recipe.active(step, 0))).collect();
+        let steps = Steps { branches: &recipe.branches, end: recipe.end, handler, timed };
         recipe.builder.add_faults(batch, &steps, faults)?
     } else {
         Formula::FALSE
@@ -132,7 +133,20 @@ impl<'a> Recipe<'a> {
                 )
             });
             let name = format!("Step_{}_{}_{what}", self.batch.chart[step].name, done + 1);
-            let base = Transition::new(name, guard).set(unit, first + done + 1);
+            let mut base = Transition::new(name, guard).set(unit, first + done + 1);
+            if let Some(target) =
+                action.target().filter(|_| self.batch.chart.is_if_active(step, done as usize))
+            {
+                let plant = self.batch.plant;
+                let is_due = places::among(plant, target.service, |state| {
+                    state.state().is_active() && places::has_command(plant, target, state)
+                });
+                let mut skip = base.clone();
+                skip.name += "_Skipped";
+                skip.guard = Formula::all([skip.guard, !is_due.clone()]);
+                self.builder.add_transition(skip, cause);
+                base.guard = Formula::all([base.guard, is_due]);
+            }
             match action.target() {
                 Some(target) => self.builder.add_command(&base, target, Party::Runtime, cause)?,
                 None => self.builder.add_transition(base, cause),

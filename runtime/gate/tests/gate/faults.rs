@@ -148,10 +148,71 @@ fn what_cannot_be_proved_is_bad_input() {
 }
 
 #[test]
+fn a_stop_for_an_active_service_only_cannot_wait_for_ever() {
+    let case = |stop| {
+        Case::new(
+            &bench_plant(""),
+            &format!(
+                "version: 1\ndo: [start: M.Run, wait: after 1min]\non_fault: [{stop}, wait: {DOWN}]\nsafe: {DOWN}"
+            ),
+        )
+    };
+    let refused = verdict(&case("stop: M.Run"), 1);
+    assert!(
+        refused.findings[0].hint.as_ref().unwrap().contains("`{stop: M.Run, if: active}`"),
+        "{refused:?}"
+    );
+    assert_eq!(verdict(&case("{stop: M.Run, if: active}"), 2).decision, Decision::Verified);
+}
+
+#[test]
+fn an_overrun_is_a_fault_that_the_handler_is_proved_for() {
+    // The handler counts on the fault having ended or held the service.
+    let case = |window| {
+        let handler = format!("on_fault: [wait: M.Run is Held or {DOWN}]");
+        Case::new(
+            &bench_plant(""),
+            &format!("version: 1\ndo: [start: M.Run, {{wait: M.Level > 5, {window}}}]\n{handler}"),
+        )
+    };
+    assert_eq!(verdict(&case("at_least: 1min"), 1).decision, Decision::Verified);
+    let assumed = verdict(&case("at_most: 1min"), 0).assumptions;
+    assert!(assumed.iter().any(|each| each.kind == AssumptionKind::Window), "{assumed:?}");
+    let refused = verdict(&case("at_most: 1min"), 1);
+    assert!(
+        refused.findings[0].trace.iter().any(|line| line.contains("passes its greatest duration")),
+        "{refused:?}"
+    );
+}
+
+#[test]
+fn a_handler_that_restarts_is_proved_from_its_first_step_again() {
+    let case = |first, further| {
+        let handler = format!(
+            "on_fault: [{first}, {{stop: M.Run, if: active}}, wait: {DOWN}]\nsafe: {DOWN}\nfurther_faults: {further}"
+        );
+        Case::new(&bench_plant(""), &format!("version: 1\ndo: [start: M.Run, wait: after 1min]\n{handler}"))
+    };
+    assert_eq!(verdict(&case("wait: after 1s", "restart"), 3).decision, Decision::Verified);
+    assert_eq!(verdict(&case("start: M.Dose", "hold"), 2).decision, Decision::Verified);
+    let refused = verdict(&case("start: M.Dose", "restart"), 2);
+    assert!(refused.findings[0].trace.iter().any(|line| line.ends_with("takes over again")), "{refused:?}");
+}
+
+#[test]
 fn engines_and_reductions_agree_with_faults() {
+    agree(300, Generator::case_with_handler);
+}
+
+#[test]
+fn engines_and_reductions_agree_with_provisos() {
+    agree(300, Generator::case_with_provisos);
+}
+
+fn agree(count: u64, draw: fn(&mut Generator) -> (Case, String)) {
     let mut seen = BTreeMap::<_, usize>::new();
-    for seed in seeds(300) {
-        let (case, text) = Generator::new(seed).case_with_handler();
+    for seed in seeds(count) {
+        let (case, text) = draw(&mut Generator::new(seed));
         let faults = 1 + (seed % 2) as u8;
         let expected = case.verify(&with_faults(small_explicit(), faults));
         let is_faulty =

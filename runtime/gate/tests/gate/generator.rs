@@ -2,7 +2,7 @@
 //!
 //! Recipes are mostly sensible, so that many are verified and the refused ones fail late.
 
-use polgate_model::{Command, Party, Progress, State};
+use polgate_model::{Chart, Command, Party, Progress, Provisos, State, Window};
 use polgate_project::Project;
 use rand::rngs::StdRng;
 use rand::seq::IndexedRandom;
@@ -83,6 +83,24 @@ impl Generator {
             self.wander(&mut case);
         }
         let text = format!("{plant}\n{recipe}\n{:?}", case.beginning);
+        (case, text)
+    }
+
+    /// A case with `on_fault` steps, greatest durations, commands for active services only, and often `restart`.
+    pub fn case_with_provisos(&mut self) -> (Case, String) {
+        let (mut case, text) = self.case_with_handler();
+        let mut provisos = Provisos::default();
+        provisos.restarts_on_fault = self.chance(0.6);
+        for step in case.chart.step_ids() {
+            let window = Window::new(Default::default(), Some(std::time::Duration::from_secs(9)));
+            provisos.windows.extend(self.chance(0.2).then_some((step, window)));
+            for (position, action) in case.chart[step].actions.iter().enumerate() {
+                let is_urgent = action.target().is_some_and(|target| target.command.is_urgent());
+                provisos.if_active.extend((is_urgent && self.chance(0.8)).then_some((step, position)));
+            }
+        }
+        let text = format!("{text}\n{provisos:?}");
+        case.chart = Chart::with_provisos(case.chart.to_parts(), provisos).into();
         (case, text)
     }
 

@@ -23,11 +23,18 @@ pub fn to_batchml(project: &Project, chart: &Chart) -> String {
                 xml.leaf("ID", &step_id(id));
                 xml.leaf("Description", &chart[id].name);
                 xml.leaf("RecipeElementType", "Operation");
-                chart[id].actions.iter().for_each(|action| xml.phase(action));
-                chart[id]
-                    .timeout
-                    .into_iter()
-                    .for_each(|timeout| xml.other(native::TIMEOUT, &duration_text(timeout)));
+                for (position, action) in chart[id].actions.iter().enumerate() {
+                    xml.phase(action, chart.is_if_active(id, position));
+                }
+                let window = chart.window(id);
+                let least = Some(window.least).filter(|least| !least.is_zero());
+                for (key, time) in [
+                    (native::TIMEOUT, chart[id].timeout),
+                    (native::AT_LEAST, least),
+                    (native::AT_MOST, window.most),
+                ] {
+                    time.into_iter().for_each(|time| xml.other(key, &duration_text(time)));
+                }
             });
         }
         xml.other(native::FORMAT, native::VERSION);
@@ -36,6 +43,9 @@ pub fn to_batchml(project: &Project, chart: &Chart) -> String {
         }
         if chart.faults > 0 {
             xml.other(native::FAULTS, &chart.faults.to_string());
+        }
+        if chart.provisos().restarts_on_fault {
+            xml.other(native::FURTHER_FAULTS, "restart");
         }
         chart.begins.iter().for_each(|&(service, state)| {
             xml.other(native::BEGINS, &project.plant.state_text(service, state))
@@ -109,7 +119,7 @@ impl Writer<'_> {
         });
     }
 
-    fn phase(&mut self, action: &Action) {
+    fn phase(&mut self, action: &Action, if_active: bool) {
         let (project, plant) = (self.project, &self.project.plant);
         self.phases += 1;
         let (verb, module, target, procedure) = match &action.kind {
@@ -164,6 +174,9 @@ impl Writer<'_> {
             }
             xml.other(native::COMMAND, verb);
             xml.other(native::TARGET, &target);
+            if if_active {
+                xml.other(native::IF, "active");
+            }
             if let ActionKind::Write(_, quantity) = &action.kind {
                 xml.information(native::VALUE, quantity);
             }

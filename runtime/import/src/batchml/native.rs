@@ -15,7 +15,11 @@ pub(super) const BEGINS: &str = "Polgate.Begins";
 pub(super) const ON_FAULT: &str = "Polgate.OnFault";
 pub(super) const SAFE: &str = "Polgate.Safe";
 pub(super) const FAULTS: &str = "Polgate.Faults";
+pub(super) const FURTHER_FAULTS: &str = "Polgate.FurtherFaults";
 pub(super) const TIMEOUT: &str = "Polgate.Timeout";
+pub(super) const AT_LEAST: &str = "Polgate.AtLeast";
+pub(super) const AT_MOST: &str = "Polgate.AtMost";
+pub(super) const IF: &str = "Polgate.If";
 pub(super) const COMMAND: &str = "Polgate.Command";
 pub(super) const TARGET: &str = "Polgate.Target";
 pub(super) const VALUE: &str = "Polgate.Value";
@@ -66,7 +70,9 @@ pub(super) fn lower(recipe: Element<'_>, logic: &Logic<'_>, notes: &mut Notes) -
         let step = logic.steps[at];
         let actions = step.element.all("RecipeElement").filter_map(|phase| action(phase, notes)).collect();
         let position = draft.add_step(step.title(), actions);
-        draft.steps[position].timeout = other(step.element, TIMEOUT).next();
+        for (key, id) in [("timeout", TIMEOUT), ("at_least", AT_LEAST), ("at_most", AT_MOST)] {
+            draft.steps[position].times.extend(other(step.element, id).next().map(|time| (key, time)));
+        }
         if step.element.all("ActualEquipmentID").chain(step.element.all("Parameter")).next().is_some() {
             notes.error(
                 Code::Import,
@@ -101,7 +107,7 @@ pub(super) fn lower(recipe: Element<'_>, logic: &Logic<'_>, notes: &mut Notes) -
             .filter(|when| !when.eq_ignore_ascii_case("true"));
         draft.link(&from, &to, when);
     }
-    for (key, id) in [("safe", SAFE), ("faults", FAULTS)] {
+    for (key, id) in [("safe", SAFE), ("faults", FAULTS), ("further_faults", FURTHER_FAULTS)] {
         draft.more.extend(other(recipe, id).map(|text| (key, text)));
     }
     for state in other(recipe, BEGINS) {
@@ -127,6 +133,7 @@ fn action(phase: Element<'_>, notes: &mut Notes) -> Option<Action> {
     Some(Action {
         with: phase.all("Parameter").map(setting).collect(),
         to: other(phase, VALUE).next(),
+        only_if: other(phase, IF).next(),
         ..Action::new(&verb, object)
     })
 }

@@ -11,12 +11,13 @@ fn charts() -> Vec<(Project, Chart)> {
 name: a <b> & 'c'
 begins: {B.Stir: Paused}
 steps:
-  <script>: {do: [{start: A.Fill, with: {Volume: 300 ml, Label: ' $x & y '}}], timeout: 90s}
+  <script>: {do: [{start: A.Fill, with: {Volume: 300 ml, Label: ' $x & y '}}], timeout: 90s, at_least: 10s, at_most: 2min}
   '1.10, #2': [{set: B.Stir, with: {Speed: -2.5}}, {set: A.Feed, to: 3}, resume: B.Stir]
-  safe: [stop: B.Stir]
+  safe: [stop: B.Stir, {abort: A.Fill, if: active}]
 on_fault: safe
 safe: B.Stir is Stopped
 faults: 2
+further_faults: restart
 transitions:
 - {from: <script>, to: '1.10, #2', when: 'A.Level < 1 and confirmed "a: <b>?"'}
 - {from: '1.10, #2', to: <script>, when: after 1h}
@@ -44,11 +45,18 @@ fn exported_batchml_imports_as_the_same_chart() {
             .iter_mut()
             .flat_map(|each| [&mut each.from, &mut each.to])
             .for_each(|steps| steps.sort());
-        chart = Chart::new(parts);
+        chart = Chart::with_provisos(parts, chart.provisos().clone());
         let gist = |chart: &Chart| {
             let timeouts = Vec::from_iter(chart.steps.iter().map(|step| step.timeout));
             let faults = (chart.on_fault, chart.safe.clone().map(|safe| safe.0), chart.faults);
-            (outline(&project, chart), chart.name.clone(), chart.begins.clone(), faults, timeouts)
+            (
+                outline(&project, chart),
+                chart.name.clone(),
+                chart.begins.clone(),
+                faults,
+                timeouts,
+                chart.provisos().clone(),
+            )
         };
         assert_eq!((gist(&again), back.warnings), (gist(&chart), Vec::new()));
     }

@@ -4,6 +4,7 @@ mod access;
 mod assemble;
 mod connections;
 mod declared;
+mod durations;
 mod equipment;
 mod inline;
 mod modules;
@@ -26,6 +27,7 @@ use crate::{Code, Project, Source};
 
 pub use access::{Access, Login, Profile, SecurityMode, SecurityPolicy};
 pub use connections::Connection;
+pub(crate) use durations::{Timed, timed_states};
 pub use modules::Binding;
 pub(crate) use plugins::Hosting;
 pub use settings::Settings;
@@ -39,6 +41,7 @@ const KEYS: &[&str] = &[
     "dependencies",
     "never",
     "uses",
+    "durations",
     "connections",
     "routes",
     "wires",
@@ -85,6 +88,7 @@ pub(crate) fn read(
     let mut nevers = rules::nevers(fields.items("never"), resolver, report);
     let connections = connections::read(fields.items("connections"), scope, &mut dependencies, report);
     let mut holdings = equipment::read(fields.entries("uses", report), scope, report);
+    let durations = durations::read(fields.entries("durations", report), scope, report);
     let mut routes = routes::read(fields.items("routes"), scope, report);
     let declared =
         declared::read(modules.as_deref().unwrap_or_default(), fields.items("wires"), scope, report);
@@ -108,6 +112,7 @@ pub(crate) fn read(
         connections,
         plugins,
         settings,
+        durations,
         warnings: std::mem::take(&mut report.warnings),
         sources: report.sources.clone(),
         root,

@@ -11,18 +11,32 @@ use crate::yaml::{Fields, Node};
 
 const KEYS: &[&str] = &[
     "start", "restart", "pause", "resume", "complete", "hold", "unhold", "stop", "abort", "reset", "set",
-    "with", "to",
+    "with", "to", "if",
 ];
-pub(super) const VERBS: &[&str] = KEYS.split_at(KEYS.len() - 2).0;
+pub(super) const VERBS: &[&str] = KEYS.split_at(KEYS.len() - 3).0;
+/// The keys that go with a verb.
+pub(super) const COMPANIONS: &[&str] = KEYS.split_at(VERBS.len()).1;
 
+/// An action, and whether it is for an active service only.
 pub(super) fn read(
     node: &Node,
     scope: Scope<'_>,
     arguments: &Arguments,
     report: &mut Report,
-) -> Option<Action> {
+) -> Option<(Action, bool)> {
     let fields = Fields::of(node, "an action", KEYS, report)?;
-    of(fields.one_of(VERBS, report)?, &fields, scope, arguments, report)
+    let (verb, object) = fields.one_of(VERBS, report)?;
+    let if_active = is_if_active(verb, &fields, report);
+    Some((of((verb, object), &fields, scope, arguments, report)?, if_active))
+}
+
+/// Whether it says `if: active`. Only Stop and Abort can, since nothing else makes them wait.
+pub(super) fn is_if_active(verb: &str, fields: &Fields<'_>, report: &mut Report) -> bool {
+    if !Command::from_name(verb).is_some_and(Command::is_urgent) {
+        fields.forbid("if", verb, report);
+        return false;
+    }
+    fields.get("if").is_some_and(|node| node.keyword(&[("active", ())], report).is_some())
 }
 
 /// The action of a verb and its object, whose `with` or `to` is among the fields.

@@ -203,12 +203,17 @@ impl Arguments {
         })
     }
 
-    /// A duration above zero, or `$name`.
-    pub(super) fn timeout(&self, node: &Node, report: &mut Report) -> Option<Duration> {
-        let timeout = match node.text("a duration", report)?.value.strip_prefix('$') {
+    /// A duration, or `$name`.
+    pub(super) fn time(&self, node: &Node, report: &mut Report) -> Option<Duration> {
+        match node.text("a duration", report)?.value.strip_prefix('$') {
             Some(name) => self.duration(&Part { name: name.to_owned(), origin: node.origin.clone() }, report),
             None => node.duration(report),
-        }?;
+        }
+    }
+
+    /// A duration above zero, or `$name`.
+    pub(super) fn timeout(&self, node: &Node, report: &mut Report) -> Option<Duration> {
+        let timeout = self.time(node, report)?;
         if timeout.is_zero() {
             return report.fail(Code::Value, &node.origin, "a timeout cannot be zero");
         }

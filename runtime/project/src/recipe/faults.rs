@@ -1,11 +1,11 @@
-//! `safe` and `faults`.
+//! `safe`, `faults` and `further_faults`.
 
 use polgate_model::{Atom, Chart, Condition, Origin};
 
 use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::Report;
-use crate::yaml::Node;
+use crate::yaml::{Fields, Node};
 
 /// Signals are free in a proof, so nothing could be shown of a safe condition that reads one.
 pub(super) fn safe(node: &Node, resolver: Resolver<'_>, report: &mut Report) -> Option<(Condition, Origin)> {
@@ -23,4 +23,17 @@ pub(super) fn count(node: &Node, report: &mut Report) -> Option<u8> {
         let message = format!("`faults` is a whole number from 0 to {}", Chart::MOST_FAULTS);
         report.fail(Code::Shape, &node.origin, message)
     })
+}
+
+/// Whether a further fault begins the `on_fault` steps anew.
+pub(super) fn restarts(fields: &Fields<'_>, report: &mut Report) -> bool {
+    let Some(node) = fields.get("further_faults") else { return false };
+    if fields.get("on_fault").is_none() {
+        report.error(
+            Code::Rule,
+            &node.origin,
+            "`further_faults` is about the `on_fault` steps, and there are none",
+        );
+    }
+    node.keyword(&[("hold", false), ("restart", true)], report) == Some(true)
 }

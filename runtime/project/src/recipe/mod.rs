@@ -6,11 +6,12 @@ mod component;
 mod faults;
 mod steps;
 mod structured;
+mod window;
 
 use std::collections::HashSet;
 use std::sync::Arc;
 
-use polgate_model::{Chart, ChartParts, Origin, ServiceId, ServiceState, State, StateTest};
+use polgate_model::{Chart, ChartParts, Origin, Provisos, ServiceId, ServiceState, State, StateTest};
 
 use self::arguments::Argument;
 use self::component::Component;
@@ -35,6 +36,7 @@ const KEYS: &[&str] = &[
     "on_fault",
     "safe",
     "faults",
+    "further_faults",
 ];
 
 impl Source {
@@ -60,13 +62,13 @@ pub(crate) fn read(
 ) -> Option<Chart> {
     let root = yaml::parse(source, report)?;
     let whole = Origin { file: source.name.clone(), ..Origin::default() };
-    let mut parts = if Component::is(&root) {
+    let (mut parts, provisos) = if Component::is(&root) {
         alone(&Component::read(&root, report)?, given, &whole, plant, report)
     } else {
         recipe(&root, source, arguments_of(given, &whole), plant, report)
     }?;
     parts.sources.insert(0, source.digest().clone());
-    Some(Chart::new(parts))
+    Some(Chart::with_provisos(parts, provisos))
 }
 
 fn arguments_of<'a>(
@@ -85,7 +87,7 @@ fn recipe(
     given: Vec<(Text, Argument)>,
     plant: Resolver<'_>,
     report: &mut Report,
-) -> Option<ChartParts> {
+) -> Option<(ChartParts, Provisos)> {
     let fields = Fields::of_file(root, "a recipe file", KEYS, report)?;
     let name = fields.text("name", report).map_or_else(|| source.stem(), |name| name.value.clone());
     let arguments = Arguments::read(fields.entries("parameters", report), given, None, report);
@@ -93,21 +95,24 @@ fn recipe(
     let begins = states(fields.entries("begins", report), plant.scope, report);
     let safe = fields.get("safe").and_then(|node| faults::safe(node, resolver, report));
     let faults = fields.get("faults").and_then(|node| faults::count(node, report)).unwrap_or(0);
-    let parts = match fields.one_of(&["steps", "do"], report)? {
+    let restarts = faults::restarts(&fields, report);
+    let (parts, mut provisos) = match fields.one_of(&["steps", "do"], report)? {
         ("steps", _) => steps::read(&fields, resolver, &arguments, report)?,
         (_, items) => {
             fields.forbid("transitions", "do", report);
             structured::recipe(items, fields.get("on_fault"), resolver, &arguments, report)
         }
     };
-    Some(ChartParts {
+    provisos.restarts_on_fault = restarts;
+    let parts = ChartParts {
         name,
         parameters: arguments.values(),
         begins: beginning(&begins?, plant.scope),
         safe,
         faults,
         ..parts
-    })
+    };
+    Some((parts, provisos))
 }
 
 /// A component as a recipe that begins in what it requires, and ends only in what it promises to leave.
@@ -117,7 +122,7 @@ fn alone(
     file: &Origin,
     plant: Resolver<'_>,
     report: &mut Report,
-) -> Option<ChartParts> {
+) -> Option<(ChartParts, Provisos)> {
     let (modules, values): (Vec<_>, Vec<_>) = given.iter().partition(|(name, _)| component.has_role(name));
     let modules =
         modules.iter().map(|pair| (Text::attributed(&pair.0, file), Text::attributed(&pair.1, file)));
@@ -126,9 +131,9 @@ fn alone(
     let roles = roles?;
     let resolver = component::resolver(plant, &roles, &arguments);
     let requires = states(component.requires, resolver.scope, report);
-    let parts = structured::component(component, resolver, &arguments, report);
+    let (parts, provisos) = structured::component(component, resolver, &arguments, report);
     let (name, parameters) = (component.name.to_owned(), arguments.values());
-    Some(ChartParts { name, parameters, begins: beginning(&requires?, plant.scope), ..parts })
+    Some((ChartParts { name, parameters, begins: beginning(&requires?, plant.scope), ..parts }, provisos))
 }
 
 fn beginning(states: &[StateTest], scope: Scope<'_>) -> Vec<(ServiceId, ServiceState)> {

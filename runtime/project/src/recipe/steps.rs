@@ -2,9 +2,9 @@
 
 use std::collections::{HashMap, HashSet};
 
-use polgate_model::{ChartParts, Condition, Step, StepId, Transition};
+use polgate_model::{ChartParts, Condition, Provisos, Step, StepId, Transition, Window};
 
-use super::{Arguments, actions};
+use super::{Arguments, actions, window};
 use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::{Report, every};
@@ -19,13 +19,14 @@ pub(super) fn read(
     resolver: Resolver<'_>,
     arguments: &Arguments,
     report: &mut Report,
-) -> Option<ChartParts> {
+) -> Option<(ChartParts, Provisos)> {
     let written = fields.require("steps", report)?;
     let declared = written.entries("steps by name", report)?;
     if declared.is_empty() {
         return report.fail(Code::Shape, &written.origin, "a recipe needs at least one step");
     }
-    let steps = every(declared.iter().map(|(name, node)| {
+    let mut provisos = Provisos::default();
+    let steps = every(declared.iter().zip(StepId::all(declared.len())).map(|((name, node), id)| {
         if name.value == END {
             return report.fail(
                 Code::Rule,
@@ -33,7 +34,7 @@ pub(super) fn read(
                 "`end` is where a recipe finishes, and cannot be a step",
             );
         }
-        step(name, node, resolver.scope, arguments, report)
+        step((id, name), node, resolver.scope, arguments, &mut provisos, report)
     }));
     let names = StepNames {
         declared,
@@ -45,25 +46,35 @@ pub(super) fn read(
     });
     let transitions = fields.require("transitions", report)?.items();
     let transitions = every(transitions.iter().map(|item| transition(item, &names, resolver, report)));
-    Some(ChartParts { steps: steps?, transitions: transitions?, on_fault, ..ChartParts::default() })
+    Some((
+        ChartParts { steps: steps?, transitions: transitions?, on_fault, ..ChartParts::default() },
+        provisos,
+    ))
 }
 
-/// A list of actions, or `do` with such a list and a `timeout`.
+/// A list of actions, or `do` with such a list and its times.
 fn step(
-    name: &Text,
+    (id, name): (StepId, &Text),
     node: &Node,
     scope: Scope<'_>,
     arguments: &Arguments,
+    provisos: &mut Provisos,
     report: &mut Report,
 ) -> Option<Step> {
-    const KEYS: &[&str] = &["do", "timeout", "description"];
+    const KEYS: &[&str] = &["do", "timeout", "at_least", "at_most", "description"];
     let (items, timeout) = if KEYS.iter().any(|key| node.has_key(key)) {
         let fields = Fields::of(node, "a step", KEYS, report)?;
+        let window = window::read(&fields, arguments, report);
+        provisos.windows.extend((window != Window::OPEN).then_some((id, window)));
         (fields.items("do"), fields.get("timeout").and_then(|timeout| arguments.timeout(timeout, report)))
     } else {
         (node.items(), None)
     };
-    let actions = every(items.iter().map(|item| actions::read(item, scope, arguments, report)))?;
+    let actions = every(items.iter().enumerate().map(|(position, item)| {
+        let (action, if_active) = actions::read(item, scope, arguments, report)?;
+        provisos.if_active.extend(if_active.then_some((id, position)));
+        Some(action)
+    }))?;
     Some(Step { name: name.value.clone(), actions, timeout, origin: name.origin.clone() })
 }
 

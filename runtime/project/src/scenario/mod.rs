@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_model::{Atom, Condition};
+use polgate_model::{Atom, Condition, ModuleId};
 use polgate_sim_core::Script;
 
 use crate::condition::Resolver;
@@ -22,10 +22,14 @@ const OUTCOMES: [&str; 4] = ["completed", "held", "stopped", "aborted"];
 #[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Scenario {
+    /// Whether someone wrote it, and so has said of each signal that takes time how long.
+    pub is_written: bool,
     /// What the modules do.
     pub script: Script,
     /// What the operator does to the batch, in the order of time.
     pub controls: Vec<(Duration, Control)>,
+    /// When the link to a module is lost (`false`) or back (`true`), in the order of time.
+    pub links: Vec<(Duration, ModuleId, bool)>,
     /// How long the operator takes to say yes to each question; `None` for never.
     pub answers: Vec<(String, Option<Duration>)>,
     /// When a dry run gives up.
@@ -79,20 +83,25 @@ impl Project {
 fn read(source: &Arc<Source>, plant: Resolver<'_>, report: &mut Report) -> Option<Scenario> {
     let root = yaml::parse(source, report)?;
     let fields = Fields::of_file(&root, "a scenario file", KEYS, report)?;
-    let mut scenario = Scenario::default();
+    let mut scenario = Scenario { is_written: true, ..Scenario::default() };
     for (name, node) in fields.entries("durations", report) {
         scenario.script.stays.extend(script::stays(name, node, plant, report).into_iter().flatten());
     }
     for (name, node) in fields.entries("signals", report) {
         scenario.script.courses.extend(script::course(name, node, plant, report));
     }
+    let mut outages = Vec::new();
     for node in fields.items("events") {
         match script::event(node, plant, report) {
             Some((at, script::Event::Incident(incident))) => scenario.script.incidents.push((at, incident)),
             Some((at, script::Event::Control(control))) => scenario.controls.push((at, control)),
+            Some((at, script::Event::Outage(module, length))) => {
+                outages.push((module, at, length.map_or(Duration::MAX, |length| at + length)));
+            }
             None => {}
         }
     }
+    scenario.links = link_changes(outages);
     scenario.controls.sort_by_key(|control| control.0);
     for (question, node) in fields.entries("answers", report) {
         let delay = if is_word(node, "never") { Some(None) } else { node.duration(report).map(Some) };
@@ -103,6 +112,23 @@ fn read(source: &Arc<Source>, plant: Resolver<'_>, report: &mut Report) -> Optio
         scenario.expectations = expectations(node, plant, report)?;
     }
     Some(scenario)
+}
+
+/// Outages of one module that overlap are one.
+fn link_changes(mut outages: Vec<(ModuleId, Duration, Duration)>) -> Vec<(Duration, ModuleId, bool)> {
+    outages.sort_unstable();
+    outages.dedup_by(|(module, from, until), earlier| {
+        let overlaps = *module == earlier.0 && *from <= earlier.2;
+        if overlaps {
+            earlier.2 = earlier.2.max(*until);
+        }
+        overlaps
+    });
+    let changes =
+        outages.into_iter().flat_map(|(module, from, until)| [(from, module, false), (until, module, true)]);
+    let mut changes: Vec<_> = changes.filter(|change| change.0 < Duration::MAX).collect();
+    changes.sort_unstable();
+    changes
 }
 
 fn expectations(node: &Node, plant: Resolver<'_>, report: &mut Report) -> Option<Vec<Expectation>> {

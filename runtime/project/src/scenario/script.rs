@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use polgate_model::{Condition, ParameterRef, ProcedureId, ServiceId, SignalId, State, ValueKind};
+use polgate_model::{Condition, ModuleId, ParameterRef, ProcedureId, ServiceId, SignalId, State, ValueKind};
 use polgate_sim_core::{Course, Incident, Stay};
 
 use super::{Control, condition, is_word};
@@ -10,12 +10,17 @@ use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::{Report, every};
 use crate::literal::boolean;
+use crate::plant::{Timed, timed_states};
 use crate::source::Text;
 use crate::yaml::{Fields, Node};
+
+const STAY_KEYS: &[&str] = &["until", "parameter", "by", "per"];
 
 pub(super) enum Event {
     Incident(Incident),
     Control(Control),
+    /// A link is lost, for so long or for good.
+    Outage(ModuleId, Option<Duration>),
 }
 
 /// One entry of `durations`: the time in Execute, or a time for each of some states.
@@ -25,30 +30,10 @@ pub(super) fn stays(
     plant: Resolver<'_>,
     report: &mut Report,
 ) -> Option<Vec<(ServiceId, ProcedureId, State, Stay)>> {
-    let (service, named) = plant.scope.service(&name.parts(report)?, report)?;
-    let description = &plant.scope.plant[service];
-    let by_state =
-        if node.is_map() && !["until", "parameter", "by", "per"].iter().any(|key| node.has_key(key)) {
-            every(
-                node.entries("states", report)?
-                    .iter()
-                    .map(|(state, node)| Some((state.as_part().state(report)?, node))),
-            )?
-        } else {
-            vec![(State::Execute, node)]
-        };
+    let Timed { service, states, .. } = timed_states(name, node, STAY_KEYS, plant.scope, report)?;
     let mut stays = Vec::new();
-    for (state, node) in by_state {
-        let leaves = |&procedure: &ProcedureId| {
-            named.is_none_or(|named| named == procedure)
-                && state.own_change(description[procedure].self_completing).is_some()
-        };
-        if !description.procedure_ids().any(|procedure| leaves(&procedure)) {
-            let message =
-                format!("{} stays {state} until it gets a command, so that has no duration", name.value);
-            return report.fail(Code::Rule, &node.origin, message);
-        }
-        for procedure in description.procedure_ids().filter(leaves) {
+    for (state, procedures, node) in states {
+        for procedure in procedures {
             stays.push((service, procedure, state, stay(node, service, procedure, plant, report)?));
         }
     }
@@ -65,7 +50,7 @@ fn stay(
     if !node.is_map() {
         return node.duration(report).map(Stay::For);
     }
-    let fields = Fields::of(node, "a duration", &["until", "parameter", "by", "per"], report)?;
+    let fields = Fields::of(node, "a duration", STAY_KEYS, report)?;
     let (key, node) = fields.one_of(&["until", "parameter"], report)?;
     if key == "until" {
         ["by", "per"].into_iter().for_each(|other| fields.forbid(other, key, report));
@@ -141,11 +126,19 @@ pub(super) fn event(node: &Node, plant: Resolver<'_>, report: &mut Report) -> Op
         ("stop", Control::Stop),
         ("abort", Control::Abort),
     ];
-    let fields = Fields::of(node, "an event", &["at", "set", "to", "command", "reboot", "operator"], report)?;
+    let fields = Fields::of(
+        node,
+        "an event",
+        &["at", "set", "to", "command", "reboot", "disconnect", "for", "operator"],
+        report,
+    )?;
     let at = fields.require("at", report).and_then(|at| at.duration(report));
-    let (key, node) = fields.one_of(&["set", "command", "reboot", "operator"], report)?;
+    let (key, node) = fields.one_of(&["set", "command", "reboot", "disconnect", "operator"], report)?;
     if key != "set" {
         fields.forbid("to", key, report);
+    }
+    if key != "disconnect" {
+        fields.forbid("for", key, report);
     }
     let name = node.text("a name", report)?;
     let event = match key {
@@ -158,6 +151,10 @@ pub(super) fn event(node: &Node, plant: Resolver<'_>, report: &mut Report) -> Op
         }
         "command" => Event::Incident(Incident::Command(plant.scope.target(name, report)?)),
         "reboot" => Event::Incident(Incident::Reboot(plant.scope.module(&name.as_part(), report)?)),
+        "disconnect" => {
+            let length = fields.get("for").map_or(Some(None), |length| length.duration(report).map(Some));
+            Event::Outage(plant.scope.module(&name.as_part(), report)?, length?)
+        }
         _ => Event::Control(node.keyword(CONTROLS, report)?),
     };
     Some((at?, event))

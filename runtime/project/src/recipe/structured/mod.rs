@@ -7,14 +7,15 @@ mod blocks;
 mod call;
 mod run;
 mod sketch;
+mod timed;
 
 use std::collections::BTreeMap;
 
-use polgate_model::{ChartParts, Condition, Origin, StepId};
+use polgate_model::{ChartParts, Condition, Origin, Provisos, StepId};
 
 use self::call::Library;
 use self::sketch::Sketch;
-use super::{Arguments, Component, actions};
+use super::{Arguments, Component, actions, window};
 use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::Report;
@@ -25,7 +26,10 @@ const MAX_DEPTH: usize = 48;
 /// What an instruction counts towards a file's limit on expansion.
 const INSTRUCTION_SIZE: usize = 40;
 
-/// Each instruction other than an action, with the keys that go with it.
+/// The keys that go with every instruction other than an action.
+const WINDOW: [&str; 2] = ["at_least", "at_most"];
+
+/// Each instruction other than an action, with the further keys that go with it.
 const INSTRUCTIONS: &[(&str, &[&str])] = &[
     ("run", &["with", "until", "timeout"]),
     ("wait", &["timeout"]),
@@ -71,7 +75,7 @@ pub(super) fn recipe(
     resolver: Resolver<'_>,
     arguments: &Arguments,
     report: &mut Report,
-) -> ChartParts {
+) -> (ChartParts, Provisos) {
     let context = Context { resolver, arguments };
     let mut lowering = Lowering::new(report);
     let initial = lowering.whole(&body.origin, |lowering, at| lowering.block(at, body, context));
@@ -87,7 +91,7 @@ pub(super) fn component(
     resolver: Resolver<'_>,
     arguments: &Arguments,
     report: &mut Report,
-) -> ChartParts {
+) -> (ChartParts, Provisos) {
     let context = Context { resolver, arguments };
     let mut lowering = Lowering::new(report);
     let initial =
@@ -101,8 +105,9 @@ impl<'a> Lowering<'a> {
         Self { chart, report, library, locks, held: Vec::new(), interrupts: Vec::new(), depth: 0 }
     }
 
-    fn finish(self, initial: StepId, on_fault: Option<StepId>) -> ChartParts {
-        ChartParts { sources: self.library.digests, ..self.chart.finish(initial, on_fault) }
+    fn finish(self, initial: StepId, on_fault: Option<StepId>) -> (ChartParts, Provisos) {
+        let (parts, provisos) = self.chart.finish(initial, on_fault);
+        (ChartParts { sources: self.library.digests, ..parts }, provisos)
     }
 
     /// A body that leads to `end`, with locks of its own. Gives its first step.
@@ -152,45 +157,53 @@ impl<'a> Lowering<'a> {
         }
         let verbs: Vec<_> =
             INSTRUCTIONS.iter().map(|each| each.0).chain(actions::VERBS.iter().copied()).collect();
-        let companions = || INSTRUCTIONS.iter().flat_map(|each| each.1).chain(&["to"]).copied();
-        let keys: Vec<_> = verbs.iter().copied().chain(companions()).chain(["description"]).collect();
+        let companions = || INSTRUCTIONS.iter().flat_map(|each| each.1).chain(actions::COMPANIONS).copied();
+        let keys: Vec<_> =
+            verbs.iter().copied().chain(companions()).chain(WINDOW).chain(["description"]).collect();
         let fields = Fields::of(node, "an instruction", &keys, self.report)?;
         let (verb, object) = fields.one_of(&verbs, self.report)?;
-        let allowed =
-            INSTRUCTIONS.iter().find(|each| each.0 == verb).map_or(&["with", "to"][..], |each| each.1);
+        let own_keys = INSTRUCTIONS.iter().find(|each| each.0 == verb).map(|each| each.1);
+        let allowed = own_keys.unwrap_or(actions::COMPANIONS);
         companions()
             .filter(|key| !allowed.contains(key))
             .for_each(|key| fields.forbid(key, verb, self.report));
-        match verb {
-            "run" => self.run(at, object, &fields, context),
-            "wait" => {
-                let timeout =
-                    fields.get("timeout").and_then(|node| context.arguments.timeout(node, self.report));
-                let when = self.condition(object, context)?;
-                let at = if timeout.is_some() { self.chart.empty(at, origin) } else { at };
-                self.chart.named(at, "wait", origin).timeout = timeout;
-                Some(self.wait(at, when, &object.origin))
-            }
-            "sequence" => Some(self.block(at, object, context)),
-            "parallel" => self.parallel(at, object, origin, context),
-            "choose" => self.choose(at, object, origin, context),
-            "repeat" => self.repeat(at, object, &fields, context),
-            "interruptible" => self.interruptible(at, object, &fields, context),
-            "lock" => self.lock(at, object, &fields, context),
-            "call" => self.call(at, object, &fields, context),
-            _ => {
-                let scope = context.resolver.scope;
-                let action = actions::of((verb, object), &fields, scope, context.arguments, self.report)?;
-                let subject =
-                    action.service().map(|service| format!("_{}", scope.plant.service_name(service)));
-                let at = self.unless_interrupted(at, origin);
-                self.chart
-                    .named(at, &format!("{verb}{}", subject.unwrap_or_default()), origin)
-                    .actions
-                    .push(action);
-                Some(at)
-            }
+        if own_keys.is_none() {
+            WINDOW.into_iter().for_each(|key| fields.forbid(key, verb, self.report));
+            return self.action(at, (verb, object), &fields, context);
         }
+        let window = window::read(&fields, context.arguments, self.report);
+        match verb {
+            "run" => self.run(at, object, &fields, window, context),
+            "wait" => self.timed_wait(at, object, &fields, window, context),
+            _ => self.within(at, verb, window, origin, |lowering, at| match verb {
+                "parallel" => lowering.parallel(at, object, origin, context),
+                "choose" => lowering.choose(at, object, origin, context),
+                "repeat" => lowering.repeat(at, object, &fields, context),
+                "interruptible" => lowering.interruptible(at, object, &fields, context),
+                "lock" => lowering.lock(at, object, &fields, context),
+                "call" => lowering.call(at, object, &fields, context),
+                _ => Some(lowering.block(at, object, context)),
+            }),
+        }
+    }
+
+    fn action(
+        &mut self,
+        at: StepId,
+        (verb, object): (&str, &Node),
+        fields: &Fields<'_>,
+        context: Context<'_>,
+    ) -> Option<StepId> {
+        let (scope, origin) = (context.resolver.scope, fields.origin);
+        let if_active = actions::is_if_active(verb, fields, self.report);
+        let action = actions::of((verb, object), fields, scope, context.arguments, self.report)?;
+        let subject = action.service().map(|service| format!("_{}", scope.plant.service_name(service)));
+        let at = self.unless_interrupted(at, origin);
+        if if_active {
+            self.chart.next_if_active(at);
+        }
+        self.chart.named(at, &format!("{verb}{}", subject.unwrap_or_default()), origin).actions.push(action);
+        Some(at)
     }
 
     fn condition(&mut self, node: &Node, context: Context<'_>) -> Option<Condition> {

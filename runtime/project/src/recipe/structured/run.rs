@@ -1,6 +1,8 @@
 //! `run`: a service from Idle to Idle.
 
-use polgate_model::{Action, ActionKind, Command, Condition, Origin, ServiceId, State, StepId, Target};
+use polgate_model::{
+    Action, ActionKind, Command, Condition, Origin, ServiceId, State, StepId, Target, Window,
+};
 
 use super::{Context, Lowering};
 use crate::Code;
@@ -20,6 +22,7 @@ impl Lowering<'_> {
         at: StepId,
         object: &Node,
         fields: &Fields<'_>,
+        window: Window,
         context: Context<'_>,
     ) -> Option<StepId> {
         let (scope, origin) = (context.resolver.scope, fields.origin);
@@ -42,9 +45,11 @@ impl Lowering<'_> {
                 );
                 return self.report.fail(Code::Rule, until, message);
             }
+            self.chart.limit(started, window);
             return Some(self.reset(started, &running));
         }
         let executing = self.chart.then(&[started], Condition::is(service, State::Execute), origin);
+        let until = until.or((window != Window::OPEN).then_some((Some(Condition::TRUE), origin)));
         let Some((until, until_at)) = until else { return Some(self.complete(executing, &running)) };
         self.chart.named(executing, &format!("keep_{}", running.name), origin).timeout = timeout;
         for interrupt in self.interrupts.clone() {
@@ -54,7 +59,8 @@ impl Lowering<'_> {
             self.chart.named(ended, "interrupted", &interrupt.origin);
             self.chart.link(&[ended], &[interrupt.handler], Condition::TRUE, &interrupt.origin);
         }
-        let enough = self.chart.then(&[executing], until?, until_at);
+        let until = self.wait_within(executing, until?, window);
+        let enough = self.chart.then(&[executing], until, until_at);
         Some(self.complete(enough, &running))
     }
 

@@ -2,12 +2,13 @@
 
 use std::collections::{HashMap, HashSet};
 
-use polgate_model::{ChartParts, Condition, Origin, Step, StepId, Transition};
+use polgate_model::{ChartParts, Condition, Origin, Provisos, Step, StepId, Transition, Window};
 
 /// Steps are made before it is known what they will do, and get their name and place from the first that they do.
 #[derive(Default)]
 pub(super) struct Sketch {
     parts: ChartParts,
+    provisos: Provisos,
     /// What goes before the names of new steps: the components that they are in.
     pub prefix: String,
     taken: HashSet<String>,
@@ -36,6 +37,16 @@ impl Sketch {
         step
     }
 
+    /// Says for how long a step is to be active.
+    pub fn limit(&mut self, id: StepId, window: Window) {
+        self.provisos.windows.extend((window != Window::OPEN).then_some((id, window)));
+    }
+
+    /// Makes the action that a step gets next one for an active service only.
+    pub fn next_if_active(&mut self, id: StepId) {
+        self.provisos.if_active.insert((id, self.parts.steps[id.index()].actions.len()));
+    }
+
     /// A transition; one to no step leads into `end`.
     pub fn link(&mut self, from: &[StepId], to: &[StepId], when: Condition, origin: &Origin) {
         let (from, to, origin) = (from.to_vec(), to.to_vec(), origin.clone());
@@ -59,13 +70,18 @@ impl Sketch {
     }
 
     /// The chart, with `initial` moved to the front, where the initial step belongs.
-    pub fn finish(self, initial: StepId, on_fault: Option<StepId>) -> ChartParts {
+    pub fn finish(self, initial: StepId, on_fault: Option<StepId>) -> (ChartParts, Provisos) {
         let mut parts = ChartParts { on_fault, ..self.parts };
         parts.steps[..=initial.index()].rotate_right(1);
         let mentions = parts.transitions.iter_mut().flat_map(|each| each.from.iter_mut().chain(&mut each.to));
-        for step in mentions.chain(&mut parts.on_fault).filter(|step| **step <= initial) {
-            *step = StepId::at((step.index() + 1) % (initial.index() + 1));
-        }
-        parts
+        let moved = |step: StepId| match step <= initial {
+            true => StepId::at((step.index() + 1) % (initial.index() + 1)),
+            false => step,
+        };
+        mentions.chain(&mut parts.on_fault).for_each(|step| *step = moved(*step));
+        let mut provisos = self.provisos;
+        provisos.windows = provisos.windows.iter().map(|(&step, &window)| (moved(step), window)).collect();
+        provisos.if_active = provisos.if_active.iter().map(|&(step, at)| (moved(step), at)).collect();
+        (parts, provisos)
     }
 }

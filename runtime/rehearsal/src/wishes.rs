@@ -18,6 +18,13 @@ pub fn wishes(chart: &Chart) -> Vec<Condition> {
     chart.transition_ids().map(wish).collect()
 }
 
+/// The opposite of each condition that a step just waits for, so that it need not be true from the start.
+pub(crate) fn not_yet(chart: &Chart) -> Vec<Condition> {
+    let waits = chart.transition_ids().filter(|&id| chart.rivals(id).is_empty());
+    let choices = chart.transition_ids().zip(wishes(chart)).filter(|&(id, _)| !chart.rivals(id).is_empty());
+    choices.map(|(_, wish)| wish).chain(waits.map(|id| !chart[id].when.clone())).collect()
+}
+
 /// The fewest further transitions to the end, and all the steps that can follow.
 fn onwards(chart: &Chart, first: TransitionId) -> (usize, BTreeSet<StepId>) {
     let (mut distance, mut steps) = (usize::MAX, BTreeSet::new());

@@ -29,6 +29,8 @@ pub(crate) struct Schedule {
     driven: BTreeSet<SignalId>,
     /// Whether any group has sets that differ.
     varies: bool,
+    /// The signals that show other values than their first set's, until the first turn.
+    owed: BTreeSet<SignalId>,
     period: Duration,
     turns: u32,
 }
@@ -48,7 +50,7 @@ impl Schedule {
         let wishes = wishes.filter_map(|(wish, when)| Some((wish, on_signals(&when, true)?)));
         let groups: Vec<_> = groups(wishes).iter().map(|group| sets(plant, group)).collect();
         let driven = groups.iter().flatten().flat_map(Values::keys).copied().collect();
-        Self { varies: varies(&groups), groups, driven, period, turns: 0 }
+        Self { varies: varies(&groups), groups, driven, owed: BTreeSet::new(), period, turns: 0 }
     }
 
     /// The values of the present turn.
@@ -58,16 +60,23 @@ impl Schedule {
     }
 
     pub fn next_turn(&self) -> Option<Duration> {
-        self.period.checked_mul(self.turns.checked_add(1)?).filter(|_| self.varies)
+        self.period.checked_mul(self.turns.checked_add(1)?).filter(|_| self.varies || !self.owed.is_empty())
     }
 
     pub fn turn(&mut self) -> Vec<(SignalId, f64)> {
         self.turns += 1;
+        self.owed.clear();
         self.values()
+    }
+
+    /// Sees to it that a signal, which shows another value now, gets one from here at the next turn.
+    pub fn owe_turn(&mut self, signal: SignalId) {
+        self.owed.extend(self.driven.get(&signal));
     }
 
     /// Gives a signal up to someone who sets it.
     pub fn leave_alone(&mut self, signal: SignalId) {
+        self.owed.remove(&signal);
         if self.driven.remove(&signal) {
             self.groups.iter_mut().flatten().for_each(|set| _ = set.remove(&signal));
             self.varies = varies(&self.groups);

@@ -2,19 +2,21 @@
 
 use std::fs;
 use std::path::PathBuf;
+use std::sync::Arc;
 
-use polgate_engine::{Outcome, Timeouts};
+use polgate_engine::Outcome;
 use polgate_gate::{Decision, verify};
 use polgate_model::Batch;
-use polgate_rehearsal::dry_run;
+use polgate_rehearsal::{Staging, dry_run_with};
+use polgate_supervisor::{LookError, look};
 use serde_json::{Value, json};
 
 use crate::exit::{Ending, Exit, Failure};
 use crate::terminal::Terminal;
 use crate::verdict::{self, Shown};
-use crate::{load, proof};
+use crate::{load, operator, proof};
 
-/// Verify a recipe, then run it on simulated modules in virtual time, with no network
+/// Verify a recipe, then run it on simulated modules in virtual time
 #[derive(clap::Args)]
 #[command(
     after_help = "Example: polgate dry-run plant.yaml recipe.yaml --scenario slow.yaml --gantt batch.svg"
@@ -29,6 +31,9 @@ pub struct DryRun {
     /// Take durations, signals, events, answers and expectations from this file
     #[arg(long, value_name = "FILE")]
     scenario: Option<PathBuf>,
+    /// Begin from the states and signals that the modules show now. They are read, and nothing is written
+    #[arg(long)]
+    live: bool,
     /// Write a Gantt chart to this .svg or .html file
     #[arg(long, value_name = "FILE", value_parser = chart_file)]
     gantt: Option<ChartFile>,
@@ -57,11 +62,19 @@ impl DryRun {
         let chart = load::recipe(&mut project, &self.recipe, &self.parameters)?;
         let scenario = self.scenario.map(|path| project.scenario(&path)).transpose()?.unwrap_or_default();
         let options = self.budget.limit(load::gate_options(&project), terminal);
-        let beginning = Batch { plant: &project.plant, chart: &chart }.offline_beginning();
-        let verdict = verify(&project.plant, &chart, beginning, &options);
-        let mut timeouts = Timeouts::default();
-        timeouts.patience = project.settings.patience.unwrap_or(timeouts.patience);
-        let run = verdict.verified().map(|proof| dry_run(&proof, &scenario, timeouts, &options));
+        let (mut plant, mut staging) = (Arc::clone(&project.plant), Staging::of(&project));
+        if self.live {
+            let (commissioned, snapshot) =
+                operator::runtime()?.block_on(look(&project, &chart)).map_err(|cause| {
+                    let exit =
+                        if let LookError::Plant(_) = cause { Exit::BadInput } else { Exit::Unfinished };
+                    Failure::Message(exit, cause.to_string())
+                })?;
+            (plant, staging.snapshot) = (Arc::new(commissioned), Some(snapshot));
+        }
+        let verdict =
+            verify(&plant, &chart, staging.beginning(Batch { plant: &plant, chart: &chart }), &options);
+        let run = verdict.verified().map(|proof| dry_run_with(&proof, &scenario, &staging, &options));
         drop(options);
 
         if let (Exit::BadInput, Some(failed_rule)) = (verdict::exit(&verdict), &verdict.interruption) {

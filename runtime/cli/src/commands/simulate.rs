@@ -3,6 +3,7 @@
 use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use polgate_model::ModuleId;
 use polgate_project::Project;
@@ -53,9 +54,9 @@ impl Simulate {
             setup.wanted = polgate_rehearsal::wishes(&chart);
             (project.plant, _) = polgate_rehearsal::with_recipe_units(&project.plant, &chart);
         }
-        if let Some(scenario) = &self.scenario {
-            setup.script = project.scenario(scenario)?.script;
-        }
+        let scenario =
+            self.scenario.as_ref().map(|path| project.scenario(path)).transpose()?.unwrap_or_default();
+        setup.script = scenario.script;
         let is_the_plant = |out: &&PathBuf| {
             out.canonicalize().is_ok_and(|out| self.plant.canonicalize().is_ok_and(|plant| plant == out))
         };
@@ -67,7 +68,7 @@ impl Simulate {
         }
         operator::runtime()?.block_on(async {
             let ended = operator::ended();
-            let (_simulator, endpoints) = serve(&project, setup, self.write_plant.as_deref()).await?;
+            let (simulator, endpoints) = serve(&project, setup, self.write_plant.as_deref()).await?;
             let listed = project.plant.modules.iter().map(|module| module.name.as_str()).zip(&endpoints);
             if terminal.json {
                 let modules: Vec<_> =
@@ -81,10 +82,33 @@ impl Simulate {
                 })?;
             }
             terminal.note("serving until Ctrl-C");
-            ended.await;
-            Ok(Exit::Done)
+            let tell = |module: ModuleId, how: &str| terminal.note(format_args!("{} is {how}", printable(&project.plant[module].name)));
+            tokio::select! {
+                _ = ended => Ok(Exit::Done),
+                cause = play_links(&simulator, &scenario.links, self.speed, tell) => Err(Failure::Message(Exit::Unfinished, cause.to_string())),
+            }
         })
     }
+}
+
+/// Ends and restarts servers as a scenario's `disconnect`s say. It returns only if one cannot listen again.
+async fn play_links(
+    simulator: &Simulator,
+    links: &[(Duration, ModuleId, bool)],
+    speed: f64,
+    tell: impl Fn(ModuleId, &str),
+) -> polgate_sim::Error {
+    let began = Instant::now();
+    for &(at, module, is_up) in links {
+        tokio::time::sleep(at.div_f64(speed).saturating_sub(began.elapsed())).await;
+        if !is_up {
+            simulator.end(module).await;
+        } else if let Err(cause) = simulator.restart(module).await {
+            return cause;
+        }
+        tell(module, if is_up { "back" } else { "out of reach" });
+    }
+    std::future::pending().await
 }
 
 /// Starts the servers and gives their endpoints. The plant file appears whole, so a script may wait for it.

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use polgate_gate::{Decision, Engine, Verdict, verify_sequence};
 use polgate_model::{Batch, Chart};
 use polgate_project::Project;
+use polgate_rehearsal::{Staging, Timing, timing};
 use polgate_text::printable;
 use serde_json::{Value, json};
 
@@ -46,6 +47,14 @@ pub struct Verify {
     budget: proof::Budget,
 }
 
+#[derive(serde::Serialize)]
+struct Timed<'a> {
+    #[serde(flatten)]
+    verdict: &'a Verdict,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    timing: Option<Timing>,
+}
+
 impl Verify {
     pub fn run(self, terminal: Terminal) -> Ending {
         let mut project = load::plant(&self.plant, terminal)?;
@@ -65,6 +74,8 @@ impl Verify {
         options.engine = if self.explicit { Engine::Explicit } else { Engine::Symbolic };
         let beginning = Batch { plant: &project.plant, chart: &charts[0] }.offline_beginning();
         let verdicts = verify_sequence(&project.plant, &charts, beginning, &options);
+        let proof = verdicts.first().filter(|_| charts.len() == 1).and_then(Verdict::verified);
+        let timing = proof.and_then(|proof| timing(&proof, &Staging::of(&project), &options));
         drop(options);
 
         let Some(last) = verdicts.last() else { return Ok(Exit::Done) };
@@ -73,8 +84,9 @@ impl Verify {
         }
         if !terminal.json {
             self.print(&project, &verdicts, terminal)?;
+            timing.iter().try_for_each(|timing| terminal.print(format_args!("\n{timing}")))?;
         } else if self.recipes.len() == 1 {
-            terminal.print_json(last)?;
+            terminal.print_json(&Timed { verdict: last, timing })?;
         } else {
             terminal.print_json(&of_sequence(last, &verdicts))?;
         }

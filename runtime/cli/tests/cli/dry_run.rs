@@ -3,9 +3,10 @@
 use std::collections::BTreeMap;
 use std::fs;
 
+use polgate_model::{Command, ModuleId, State, Target};
 use serde_json::Value;
 
-use crate::rig::Started;
+use crate::rig::{Rig, Started, eventually};
 use crate::support::{Folder, Ran};
 
 const PLANT: &str = "version: 1\nmodules: {M: {signals: [Level], services: {Fill: self-completing}}}";
@@ -66,6 +67,76 @@ signals: {M.Level: {initial: 0, rates: {while: M.Fill is Execute, by: 1, per: 5s
     );
     // Without the scenario the level would rest at 0.
     run_live(&folder, ["plant.yaml", "recipe.yaml"], &["--scenario", "scenario.yaml"], &["--set", "rest=1s"]);
+}
+
+#[test]
+fn the_simulator_takes_a_module_out_of_reach_for_a_while() {
+    let folder = folder("events: [{at: 0s, disconnect: M, for: 60s}]");
+    let arguments = [
+        "simulate",
+        "plant.yaml",
+        "--write-plant",
+        "live.yaml",
+        "--speed",
+        "20",
+        "--scenario",
+        "scenario.yaml",
+    ];
+    let mut simulator = Started::new(folder.command(&arguments), folder.path());
+    simulator.shows("M is out of reach");
+    simulator.shows("M is back");
+    folder.run(&["doctor", "live.yaml"]).exits(0);
+
+    folder.write("scenario.yaml", "version: 1\nevents: [{at: 0s, disconnect: M}]");
+    let mut simulator = Started::new(folder.command(&arguments), folder.path());
+    simulator.shows("M is out of reach");
+    folder.run(&["doctor", "live.yaml"]).exits(4);
+}
+
+#[test]
+fn it_begins_from_the_live_plant_and_writes_nothing() {
+    // A run would write to M.Follow before its first step, to let the module command it.
+    let plant = "modules: {M: {signals: [Level], services: {Stir: continuous, Follow: continuous}}}
+dependencies: [{sync: M.Follow.Stop, with: M.Stir.Stop, enforced_by: module}]";
+    let rig = Rig::new(plant, "do: [wait: M.Level > 5, complete: M.Stir]");
+    let dry_run =
+        |more: &[&str]| rig.folder.run(&[&["dry-run", "live.yaml", "recipe.yaml", "--json"], more].concat());
+    assert_eq!(dry_run(&["--live"]).exits(1).json()["outcome"], "refused");
+    assert!(rig.sim.operate(Target::new(rig.service("M.Stir"), Command::Start)));
+    eventually(|| rig.state("M.Stir") == State::Execute);
+    dry_run(&[]).exits(1);
+    for (level, duration) in [(1.0, 60.0), (6.0, 0.0)] {
+        rig.sim.set_signal(rig.signal("M.Level"), Some(level));
+        assert_eq!(dry_run(&["--live"]).exits(0).json()["duration"], duration);
+    }
+    assert_eq!((rig.sim.writes(), rig.state("M.Stir")), (0, State::Execute));
+    rig.run().exits(0);
+    assert_ne!(rig.sim.writes(), 0);
+
+    rig.runtime.block_on(rig.sim.end(ModuleId(0)));
+    dry_run(&["--live"]).exits(4).says("M cannot be reached");
+    rig.folder.run(&["dry-run", "plant.yaml", "recipe.yaml", "--live"]).exits(2).says("has no endpoint");
+}
+
+#[test]
+fn verify_gives_the_ends_and_the_windows_that_cannot_be_met() {
+    let folder = Folder::new();
+    folder.write("plant.yaml", format!("{PLANT}\ndurations: {{M.Fill: {{at_least: 5min, at_most: 8min}}}}"));
+    folder.write("recipe.yaml", "version: 1\ndo: [{run: M.Fill, at_most: 4min}]");
+    let verify = ["verify", "plant.yaml", "recipe.yaml"];
+    folder.run(&verify).exits(0).says("recipe.yaml:2").says("cannot keep to its greatest duration of 4m");
+    folder.write("recipe.yaml", "version: 1\ndo: [run: M.Fill, wait: after 1min]");
+    let timing = &folder.run(&[&verify[..], &["--json"]].concat()).exits(0).json()["timing"];
+    assert_eq!((&timing["earliest"], &timing["latest"]), (&360.0.into(), &543.0.into()));
+}
+
+#[test]
+fn a_window_is_kept_over_opc_ua() {
+    let plant = "modules: {M: {signals: [Level], services: {Stir: continuous}}}";
+    let recipe = "do: [{run: M.Stir, until: M.Level > 5, at_most: 1s}]\non_fault: [{stop: M.Stir, if: active}, wait: M.Stir is Stopped, {abort: M.Stir, if: active}]";
+    let rig = Rig::new(plant, recipe);
+    assert_eq!(rig.run().exits(4).says("over its greatest duration of 1s").json()["outcome"], "stopped");
+    assert_eq!(rig.taken("M.Stir"), [Command::Start, Command::Stop]);
 }
 
 #[test]

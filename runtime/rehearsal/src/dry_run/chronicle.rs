@@ -49,7 +49,12 @@ pub(super) struct Chronicle<'a> {
 }
 
 impl<'a> Chronicle<'a> {
-    pub fn new(plant: &Arc<Plant>, chart: &Arc<Chart>, options: &'a Options) -> Self {
+    pub fn new(
+        plant: &Arc<Plant>,
+        chart: &Arc<Chart>,
+        begins: &[(ServiceId, ServiceState)],
+        options: &'a Options,
+    ) -> Self {
         let mut chronicle = Self {
             plant: Arc::clone(plant),
             chart: Arc::clone(chart),
@@ -70,7 +75,7 @@ impl<'a> Chronicle<'a> {
             commands: Vec::new(),
             reason: None,
         };
-        chart.begins.iter().for_each(|&(service, state)| chronicle.moved(Time::ZERO, service, state));
+        begins.iter().for_each(|&(service, state)| chronicle.moved(Time::ZERO, service, state));
         chronicle
     }
 

@@ -4,13 +4,15 @@ use std::sync::Arc;
 
 use polgate_engine::Reach;
 use polgate_model::{
-    ActionKind, Batch, Chart, Parameter, Plant, Quantity, Scale, SignalId, State, duration_text,
+    ActionKind, Batch, Chart, Durations, Parameter, Plant, Quantity, Scale, ServiceId, ServiceState,
+    SignalId, State, duration_text,
 };
 use polgate_project::Scenario;
-use polgate_sim_core::{Core, Stay};
+use polgate_sim_core::{Core, Incident, Setup, Stay};
 
 use super::chronicle::Chronicle;
-use super::{ANSWER, EXECUTION, TRANSIENT};
+use super::{ANSWER, EXECUTION, Pace, TRANSIENT};
+use crate::Staging;
 
 /// The plant, in which each parameter whose unit only the live module knows has the recipe's, and a sentence
 /// on each of those. It is for simulated modules alone.
@@ -44,13 +46,46 @@ pub fn with_recipe_units(plant: &Arc<Plant>, chart: &Chart) -> (Arc<Plant>, Vec<
     (changed.map_or_else(|| Arc::clone(plant), Arc::new), sentences)
 }
 
-/// The signals that matter and that the scenario does not drive, as they are at the beginning.
-pub(super) fn signals(batch: Batch<'_>, scenario: &Scenario, core: &Core) -> Vec<String> {
+/// The signals that matter and that the scenario does not drive: at the beginning, and where they then change.
+pub(super) fn signals(
+    batch: Batch<'_>,
+    scenario: &Scenario,
+    staging: &Staging,
+    core: &Core,
+    setup: Setup,
+) -> Vec<String> {
     let mut signals = Reach::of(batch).signals;
     signals.retain(|&signal| scenario.script.courses.iter().all(|course| course.signal != signal));
-    let readings: Vec<_> = signals.into_iter().map(|signal| reading(core, signal)).collect();
-    let sentence = format!("signals let the recipe go on; at first {}", readings.join(", "));
-    (!readings.is_empty()).then_some(sentence).into_iter().collect()
+    let is_read = |signal: &SignalId| staging.snapshot.iter().any(|live| live.signals.contains_key(signal));
+    let first: Vec<_> =
+        signals.iter().filter(|signal| !is_read(signal)).map(|&signal| reading(core, signal)).collect();
+    let mut unscripted = Setup::default();
+    (unscripted.execution, unscripted.wanted, unscripted.readings) =
+        (EXECUTION, setup.wanted, setup.readings);
+    let mut later = Core::new(batch.plant, unscripted);
+    later.advance(EXECUTION);
+    let is_set = |signal| {
+        let sets = |&(at, incident): &(_, _)| {
+            at <= EXECUTION && matches!(incident, Incident::Signal(set, _) if set == signal)
+        };
+        scenario.script.incidents.iter().any(sets)
+    };
+    signals.retain(|&signal| later.signal(signal) != core.signal(signal) && !is_set(signal));
+    let then: Vec<_> = signals.iter().map(|&signal| reading(&later, signal)).collect();
+    let parts = [("at first".to_owned(), first), (format!("after {}", duration_text(EXECUTION)), then)];
+    let parts = parts.into_iter().filter(|(_, readings)| !readings.is_empty());
+    parts
+        .map(|(when, readings)| format!("signals let the recipe go on; {when} {}", readings.join(", ")))
+        .collect()
+}
+
+/// Nothing tells how far a service has got in the state that it begins in.
+pub(super) fn under_way(plant: &Plant, begins: &[(ServiceId, ServiceState)]) -> Vec<String> {
+    let moving = begins.iter().filter(|&&(service, state)| plant.own_change(service, state).is_some());
+    let whole = |&(service, state): &(ServiceId, ServiceState)| {
+        format!("{} has all its time in {} ahead", plant.service_name(service), state.state())
+    };
+    moving.map(whole).collect()
 }
 
 pub(super) fn reading(core: &Core, signal: SignalId) -> String {
@@ -59,13 +94,20 @@ pub(super) fn reading(core: &Core, signal: SignalId) -> String {
 }
 
 /// The default times that the run has used.
-pub(super) fn times(chronicle: &Chronicle<'_>, scenario: &Scenario, core: &Core) -> Vec<String> {
+pub(super) fn times(
+    chronicle: &Chronicle<'_>,
+    scenario: &Scenario,
+    durations: &Durations,
+    core: &Core,
+) -> Vec<String> {
     let plant = core.plant();
     let is_given = |here| match scenario.script.stays.iter().rfind(|stay| (stay.0, stay.1, stay.2) == here) {
         Some(&(service, _, _, Stay::PerUnit(parameter, _))) => core.parameter(service, parameter).is_some(),
         stay => stay.is_some(),
     };
-    let defaults = chronicle.entered.iter().copied().filter(|&here| !is_given(here));
+    let open = chronicle.entered.iter().copied().filter(|&here| !is_given(here));
+    let declared = |(service, procedure, state)| durations.declared(service, procedure, state);
+    let defaults = open.clone().filter(|&here| declared(here).is_none());
     let executing: Vec<_> = (defaults.clone())
         .filter(|&(service, procedure, state)| {
             state == State::Execute && plant[service][procedure].self_completing
@@ -78,6 +120,15 @@ pub(super) fn times(chronicle: &Chronicle<'_>, scenario: &Scenario, core: &Core)
     }
     if defaults.clone().any(|(_, _, state)| state.is_transient()) {
         sentences.push(format!("{} for each passing state, such as Starting", duration_text(TRANSIENT)));
+    }
+    for here @ (service, procedure, state) in open {
+        if let Some(window) = declared(here).filter(|window| window.most != Some(window.least)) {
+            let (time, name) = (
+                duration_text(Pace::Middle.of(window, state)),
+                plant.procedure_name(service, Some(procedure)),
+            );
+            sentences.push(format!("{time} in {state} for {name}, which is declared to take {window}"));
+        }
     }
     let unanswered = chronicle
         .questions

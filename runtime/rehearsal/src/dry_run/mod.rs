@@ -4,22 +4,25 @@ mod chronicle;
 mod gantt;
 mod made_up;
 mod report;
+mod setup;
 mod text;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_engine::{Input, Memory, Outcome, Request, Time, Timeouts};
+use polgate_engine::{Input, Outcome, Request, Time, Timeouts};
 use polgate_gate::{Options, Verified};
 use polgate_model::{Atom, Condition, duration_text};
 use polgate_project::{Control, Expectation, Scenario};
-use polgate_sim_core::{Core, Setup};
+use polgate_sim_core::Core;
 
 use self::chronicle::Chronicle;
 pub use self::made_up::with_recipe_units;
+pub(crate) use self::report::seconds;
 pub use self::report::{Check, DryRun, Given, Link, Mark, ModuleUse, StepRun, Stretch};
-use crate::{Rehearsal, wishes};
+pub(crate) use self::setup::Pace;
+use crate::{Rehearsal, Staging, timing};
 
 /// What is made up where a scenario is silent.
 const TRANSIENT: Duration = Duration::from_secs(1);
@@ -30,25 +33,40 @@ const LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
 const MOST_STEPS: usize = 50_000;
 const MOST_WORK: u64 = 5_000_000;
 
-/// Runs a verified recipe from its `begins`. After a hold the gate is asked again, with `options`.
+/// Runs a verified recipe from where its proof begins. After a hold the gate is asked again, with `options`.
 pub fn dry_run(proof: &Verified, scenario: &Scenario, timeouts: Timeouts, options: &Options) -> DryRun {
+    dry_run_with(proof, scenario, &Staging { timeouts, ..Staging::default() }, options)
+}
+
+/// Like [`dry_run`], with the plant's declared durations and, if there is one, a snapshot of it.
+pub fn dry_run_with(proof: &Verified, scenario: &Scenario, staging: &Staging, options: &Options) -> DryRun {
+    let run = at_pace(proof, scenario, staging, Pace::Middle, options);
+    DryRun { timing: timing(proof, staging, options), ..run }
+}
+
+pub(crate) fn at_pace(
+    proof: &Verified,
+    scenario: &Scenario,
+    staging: &Staging,
+    pace: Pace,
+    options: &Options,
+) -> DryRun {
     let (plant, units) = with_recipe_units(proof.plant(), proof.chart());
     let chart = proof.chart();
-    let mut setup = Setup::default();
-    (setup.transient, setup.execution) = (TRANSIENT, EXECUTION);
-    (setup.begins, setup.wanted, setup.script) =
-        (chart.begins.clone(), wishes(chart), scenario.script.clone());
-    let core = Core::new(&plant, setup);
-    let made_up_signals = made_up::signals(proof.batch(), scenario, &core);
-    let chronicle = Chronicle::new(&plant, chart, options);
+    let setup = setup::of(proof, scenario, staging, pace);
+    let chronicle = Chronicle::new(&plant, chart, &setup.begins, options);
+    let under_way = made_up::under_way(&plant, &setup.begins);
+    let core = Core::new(&plant, setup.clone());
+    let made_up_signals = made_up::signals(proof.batch(), scenario, staging, &core, setup);
     let mut stage = Stage {
-        rehearsal: Rehearsal::new(plant, core, timeouts, chronicle),
+        rehearsal: Rehearsal::new(plant, core, staging.timeouts, chronicle),
         scenario,
         controls: 0,
+        links: 0,
         answers: BTreeMap::new(),
         first_held: vec![None; scenario.expectations.len()],
     };
-    stage.rehearsal.begin(Arc::clone(chart), Memory::default());
+    stage.rehearsal.begin(Arc::clone(chart), staging.before.clone());
     let (outcome, reason) = stage.play();
     let (duration, core) = (stage.rehearsal.now(), stage.rehearsal.core());
     let check = |(expectation, &first_held)| check(expectation, first_held, outcome, duration, core);
@@ -64,16 +82,24 @@ pub fn dry_run(proof: &Verified, scenario: &Scenario, timeouts: Timeouts, option
         commands: chronicle.commands.clone(),
         critical_path: chronicle.critical_path(duration),
         modules: chronicle.modules(duration),
-        made_up: [made_up::times(chronicle, scenario, core), made_up_signals, units].concat(),
+        made_up: [
+            made_up::times(chronicle, scenario, &staging.durations, core),
+            under_way,
+            made_up_signals,
+            units,
+        ]
+        .concat(),
         expectations,
+        timing: None,
     }
 }
 
 struct Stage<'a> {
     rehearsal: Rehearsal<Chronicle<'a>>,
     scenario: &'a Scenario,
-    /// How many of the scenario's controls are given.
+    /// How many of the scenario's controls are given, and how many of its changes of links have come.
     controls: usize,
+    links: usize,
     /// When each open question gets its yes, if ever.
     answers: BTreeMap<Arc<str>, Option<Time>>,
     /// By expectation: when its condition first held.
@@ -91,7 +117,7 @@ impl Stage<'_> {
                 cause = format!("it has run {MOST_STEPS} steps, and seems to go round a loop for ever");
                 break;
             }
-            if self.rehearsal.step() || self.operate() {
+            if self.rewire() || self.rehearsal.step() || self.operate() {
                 continue;
             }
             let Some(engine) = self.rehearsal.engine() else { break };
@@ -104,7 +130,8 @@ impl Stage<'_> {
             let waits = self.rehearsal.surroundings().new_waits(engine);
             self.rehearsal.surroundings_mut().note_waits(waits);
             let operator = self.answers.values().flatten().copied().chain(control);
-            let Some(next) = operator.chain(self.rehearsal.next_timer()).min() else {
+            let link = self.scenario.links.get(self.links).map(|change| change.0);
+            let Some(next) = operator.chain(link).chain(self.rehearsal.next_timer()).min() else {
                 cause = "nothing more happens".to_owned();
                 break;
             };
@@ -116,6 +143,19 @@ impl Stage<'_> {
         }
         let waits = self.rehearsal.engine().map(|engine| engine.waits().join("; ")).unwrap_or_default();
         (Outcome::Held, Some(format!("{cause}: {waits}")))
+    }
+
+    /// Cuts or mends one link that is due, and says whether there was one.
+    fn rewire(&mut self) -> bool {
+        let due = self.scenario.links.get(self.links).filter(|next| next.0 <= self.rehearsal.now());
+        let Some(&(_, module, is_up)) = due else { return false };
+        self.links += 1;
+        if is_up {
+            self.rehearsal.mend(module)
+        } else {
+            self.rehearsal.cut(module)
+        }
+        true
     }
 
     /// Lets the operator do one thing that is due, and says whether there was one.

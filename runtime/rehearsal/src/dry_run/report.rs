@@ -6,6 +6,8 @@ use polgate_engine::Outcome;
 use polgate_model::Command;
 use serde::{Serialize, Serializer};
 
+use crate::Timing;
+
 /// What a dry run shows. It displays as text.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
@@ -33,6 +35,9 @@ pub struct DryRun {
     pub made_up: Vec<String>,
     /// The scenario's expectations.
     pub expectations: Vec<Check>,
+    /// How long it can take, if the plant declares durations or the recipe has windows. No scenario bears on this.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub timing: Option<Timing>,
 }
 
 /// One time that a step was active.
@@ -127,6 +132,6 @@ impl Stretch {
     }
 }
 
-fn seconds<S: Serializer>(time: &Duration, to: S) -> Result<S::Ok, S::Error> {
+pub(crate) fn seconds<S: Serializer>(time: &Duration, to: S) -> Result<S::Ok, S::Error> {
     to.serialize_f64(time.as_secs_f64())
 }

@@ -43,6 +43,7 @@ impl Display for DryRun {
         section(f, "critical path", links.map(|link| row(link.length(), &link.name)))?;
         section(f, "use of modules", self.modules.iter().map(|module| row(module.busy, &module.name)))?;
         section(f, "made up", self.made_up.iter().map(|sentence| printable(sentence).into_owned()))?;
+        self.timing.iter().try_for_each(|timing| writeln!(f, "{timing}\n"))?;
         let checks = self.expectations.iter().map(|check| match check.met {
             true => format!("met     {}", printable(&check.expected)),
             false => format!("FAILED  {}: {}", printable(&check.expected), printable(&check.found)),

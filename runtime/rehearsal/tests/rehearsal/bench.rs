@@ -26,6 +26,7 @@ pub struct Calm {
     pub asked: Vec<Beginning>,
     pub received: Vec<(Time, Target)>,
     pub fates: VecDeque<Fate>,
+    pub delays: VecDeque<Duration>,
     pub disk_is_full: bool,
 }
 
@@ -45,6 +46,10 @@ impl Surroundings for Calm {
     fn verify(&mut self, plant: &Arc<Plant>, chart: &Arc<Chart>, beginning: Beginning) -> Verdict {
         self.asked.push(beginning.clone());
         polgate_gate::verify(plant, chart, beginning, &self.options)
+    }
+
+    fn delay(&mut self) -> Duration {
+        self.delays.pop_front().unwrap_or_default()
     }
 
     fn fate(&mut self, _: Target) -> Fate {
@@ -82,6 +87,7 @@ impl Bench {
             asked: Vec::new(),
             received: Vec::new(),
             fates: VecDeque::new(),
+            delays: VecDeque::new(),
             disk_is_full: false,
         };
         let mut rehearsal = Rehearsal::new(Arc::clone(&scene.plant), core, Timeouts::default(), calm);

@@ -2,10 +2,10 @@
 
 use std::fs;
 
-use polgate_engine::{Outcome, Timeouts};
-use polgate_model::{Batch, Plant, Scale};
+use polgate_engine::Outcome;
+use polgate_model::{Batch, Plant, ProcedureId, Scale, ServiceId, ServiceState, SignalId, Snapshot, State};
 use polgate_project::{Project, Source};
-use polgate_rehearsal::{DryRun, dry_run};
+use polgate_rehearsal::{DryRun, Staging, dry_run_with};
 
 use crate::control::DOSING;
 use crate::scenes::{Scene, load, recipe, small_plant, unhurried};
@@ -14,19 +14,26 @@ const FILL: &str =
     "steps: {fill: [start: A.Fill]}\ntransitions: [{from: fill, to: end, when: A.Fill is Completed}]";
 
 fn on(project: &Project, recipe: &str, scenario: &str) -> DryRun {
-    let Scene { plant, chart } = Scene::on(project, recipe);
-    let scenario = project.scenario_from_source(Source::from_text("scenario.yaml", scenario));
-    let beginning = Batch { plant: &plant, chart: &chart }.offline_beginning();
-    let proof = polgate_gate::verify(&plant, &chart, beginning, &unhurried()).verified().unwrap();
-    dry_run(&proof, &scenario.unwrap_or_else(|errors| panic!("{errors}")), Timeouts::default(), &unhurried())
+    staged(project, recipe, scenario, &Staging::of(project))
 }
 
-fn run(rules: &str, steps: &str, scenario: &str) -> DryRun {
+fn staged(project: &Project, recipe: &str, scenario: &str, staging: &Staging) -> DryRun {
+    let Scene { plant, chart } = Scene::on(project, recipe);
+    let scenario = match scenario {
+        "" => Ok(Default::default()),
+        text => project.scenario_from_source(Source::from_text("scenario.yaml", text)),
+    };
+    let beginning = staging.beginning(Batch { plant: &plant, chart: &chart });
+    let proof = polgate_gate::verify(&plant, &chart, beginning, &unhurried()).verified().unwrap();
+    dry_run_with(&proof, &scenario.unwrap_or_else(|errors| panic!("{errors}")), staging, &unhurried())
+}
+
+pub fn run(rules: &str, steps: &str, scenario: &str) -> DryRun {
     on(&small_plant(rules), &recipe(steps), &format!("version: 1\n{scenario}"))
 }
 
 #[track_caller]
-fn ends(run: &DryRun, outcome: Outcome, seconds: u64, says: &str) {
+pub fn ends(run: &DryRun, outcome: Outcome, seconds: u64, says: &str) {
     assert_eq!((run.outcome, run.duration.as_secs()), (outcome, seconds), "{run}");
     assert!(run.to_string().contains(says), "{run}");
 }
@@ -40,6 +47,55 @@ fn with_no_scenario_it_says_what_it_made_up() {
         run.made_up.join("\n").contains("A.Level is 7.5") && run.made_up.join("\n").contains("yes after 30s"),
         "{run}"
     );
+}
+
+#[test]
+fn a_signal_condition_comes_true_after_a_while() {
+    let steps = "do: [wait: A.Level > 5]";
+    ends(&run("", steps, "name: one that is silent on it"), Outcome::Completed, 0, "at first A.Level is 7.5");
+    let run = on(&small_plant(""), &recipe(steps), "");
+    ends(&run, Outcome::Completed, 60, "at first A.Level is 0");
+    assert!(run.made_up.join("\n").contains("after 1m A.Level is 7.5"), "{run}");
+}
+
+#[test]
+fn declared_durations_stand_in_where_the_scenario_is_silent() {
+    let declared = "durations: {A.Fill: {starting: 9s, execute: {at_least: 2min, at_most: 4min}}}";
+    ends(
+        &run(declared, FILL, ""),
+        Outcome::Completed,
+        190,
+        "3m in Execute for A.Fill, which is declared to take 2m to 4m",
+    );
+    ends(&run(declared, FILL, "durations: {A.Fill: 10s}"), Outcome::Completed, 20, "latest end    4m10s");
+}
+
+#[test]
+fn it_begins_from_a_snapshot() {
+    let project = small_plant("dependencies: [{force: A.Dose.Stop, when: B.Heat > 90}]");
+    let from = |level, heat| {
+        let (mut staging, mut live) = (Staging::of(&project), Snapshot::default());
+        live.states.insert(ServiceId(0), ServiceState::new(State::Execute, ProcedureId(0)));
+        live.signals.extend([(SignalId(0), level), (SignalId(1), Some(heat))]);
+        staging.snapshot = Some(live);
+        // Offline this would be refused, since A.Dose would be Idle.
+        staged(&project, &recipe("do: [wait: A.Level > 5, complete: A.Dose]"), "version: 1", &staging)
+    };
+    ends(&from(Some(6.0), 20.0), Outcome::Completed, 0, "complete A.Dose");
+    ends(&from(None, 20.0), Outcome::Completed, 60, "after 1m A.Level is 7.5");
+    ends(&from(Some(1.0), 95.0), Outcome::Held, 0, "trip: force A.Dose.Stop");
+}
+
+#[test]
+fn a_lost_link_delays_the_batch_or_holds_it() {
+    let lost = |events| run("", FILL, &format!("events: [{events}]"));
+    ends(&lost("{at: 50s, disconnect: A, for: 20s}"), Outcome::Completed, 70, "the link to A is back");
+    ends(&lost("{at: 50s, disconnect: A}"), Outcome::Held, 80, "the link to A is down");
+    ends(&lost("{at: 50s, disconnect: B}"), Outcome::Completed, 62, "");
+    let overlapping = "{at: 50s, disconnect: A, for: 25s}, {at: 55s, disconnect: A, for: 10s}";
+    ends(&lost(overlapping), Outcome::Completed, 75, "");
+    let resumed = "{at: 50s, disconnect: A, for: 5min}, {at: 10min, operator: resume}";
+    ends(&lost(resumed), Outcome::Completed, 600, "the batch waited 30s");
 }
 
 #[test]
@@ -159,6 +215,8 @@ fn a_mistake_in_a_scenario_is_named_with_its_line() {
         ("signals: {A.Level: {initial: 0, min: 2, max: 1}}", "more than `max`"),
         ("events: [{set: A.Level, to: 1}]", "needs `at`"),
         ("events: [{at: 1s, operator: dance}]", "expected `pause`"),
+        ("events: [{at: 1s, disconnect: C}]", "no module"),
+        ("events: [{at: 1s, reboot: A, for: 1s}]", "`for`"),
         ("expect: {outcome: fine}", "expected `completed`"),
     ] {
         let source = Source::from_text("scenario.yaml", &format!("version: 1\n{line}"));

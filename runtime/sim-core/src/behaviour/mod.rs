@@ -28,6 +28,10 @@ pub struct Setup {
     pub execution: Duration,
     /// The services that do not begin Idle.
     pub begins: Vec<(ServiceId, ServiceState)>,
+    /// The modules' commands that are pending at the beginning.
+    pub pending: Vec<EntryId>,
+    /// What signals show for the time of one [`Setup::execution`], before they get values that let recipes go on.
+    pub readings: Vec<(SignalId, Option<f64>)>,
     /// Conditions that should come true, such as a recipe's, beside the plant's own interlocks.
     pub wanted: Vec<Condition>,
     /// What a scenario says of the modules. It goes before all the rest.
@@ -41,6 +45,8 @@ impl Default for Setup {
             transient: Duration::from_millis(500),
             execution: Duration::from_secs(3),
             begins: Vec::new(),
+            pending: Vec::new(),
+            readings: Vec::new(),
             wanted: Vec::new(),
             script: Script::default(),
         }
@@ -130,7 +136,21 @@ impl Core {
         for (signal, value) in core.schedule.values() {
             core.signals[signal.index()] = Some(value);
         }
+        for &(signal, value) in &core.setup.readings {
+            if std::mem::replace(&mut core.signals[signal.index()], value) != value {
+                core.schedule.owe_turn(signal);
+            }
+        }
         core.open_script();
+        // The modules' own plant numbers its entries anew.
+        for entry in core.setup.pending.iter().map(|&entry| &plant[entry]) {
+            let is_it = |&own: &EntryId| {
+                let own = &core.plant[own];
+                (own.enforced_by, own.kind, own.target, &own.trigger)
+                    == (entry.enforced_by, entry.kind, entry.target, &entry.trigger)
+            };
+            core.state.pending.extend(core.plant.entry_ids().filter(is_it));
+        }
         for (service, state) in core.setup.begins.clone() {
             core.state.services[service.index()] = state;
             core.time(service);

@@ -8,7 +8,7 @@ dependencies:
   - {force: A.Dose.Stop, when: B.Heat > 90}
   - {force: B.Stir.Hold, when: A.Level > 90, enforced_by: module}";
 
-const PLAYS: [(&str, &str); 7] = [
+const PLAYS: [(&str, &str); 8] = [
     (
         "
   - {enable: A.Dose.Start, when: B.Stir is Execute}
@@ -67,6 +67,13 @@ steps:
   cool: [start: B.Cool]
 on_fault: cool
 transitions: [{from: dose, to: close, when: after 5s}, {from: close, to: end}, {from: cool, to: end, when: B.Cool is Completed}]",
+    ),
+    (
+        "",
+        "
+do: [start: B.Stir, {run: A.Dose, at_least: 3s, at_most: 10min}, {run: A.Fill, at_least: 5s}, {stop: B.Stir, if: active}]
+on_fault: [{stop: A.Dose, if: active}, {abort: B.Stir, if: active}]
+further_faults: restart",
     ),
 ];
 

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use polgate_gate::Verified;
 use polgate_model::{Command, Party, Progress, ServiceId, State, StateTest, Target, duration_text};
+use serde::Serialize;
 
 use crate::flight::{Phase, Purpose};
 use crate::proof::Question;
@@ -28,6 +29,27 @@ pub(crate) enum Mode {
     Held { reason: String },
     /// The operator's Stop or Abort goes to the services in use.
     Ending { since: Time },
+    /// There is no recipe, only the plant's rules to keep.
+    Tending,
+}
+
+/// What a batch that is not over is doing.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Status {
+    /// It waits for the gate.
+    Checking,
+    /// Its recipe moves.
+    Running,
+    /// Its services are given Hold.
+    Holding,
+    /// It waits for an operator.
+    Held,
+    /// Its services are given Unhold.
+    Unholding,
+    /// Its services are given Stop or Abort.
+    Ending,
 }
 
 impl Mode {
@@ -40,7 +62,7 @@ impl Mode {
     }
 
     fn is_halted(&self) -> bool {
-        matches!(self, Self::Holding { .. } | Self::Held { .. } | Self::Ending { .. })
+        matches!(self, Self::Holding { .. } | Self::Held { .. } | Self::Ending { .. } | Self::Tending)
     }
 }
 
@@ -62,6 +84,18 @@ impl Engine {
         }
     }
 
+    /// What the batch is doing, with the reason if it holds.
+    pub fn status(&self) -> (Status, Option<&str>) {
+        match &self.mode {
+            Mode::Checking { .. } => (Status::Checking, None),
+            Mode::Running(_) | Mode::Tending => (Status::Running, None),
+            Mode::Unholding { .. } => (Status::Unholding, None),
+            Mode::Holding { reason } => (Status::Holding, Some(reason)),
+            Mode::Held { reason } => (Status::Held, Some(reason)),
+            Mode::Ending { .. } => (Status::Ending, None),
+        }
+    }
+
     pub(crate) fn switch(&mut self, mode: Mode) {
         self.activity += 1;
         self.mode = mode;
@@ -76,6 +110,7 @@ impl Engine {
 
     /// Something happened to a service that the gate did not cover.
     pub(crate) fn departure(&mut self, service: ServiceId, message: String) {
+        self.surprises += 1;
         // Until a proof is in hand, what the plant did before is only a new state to prove from.
         if self.reach.owned.contains(&service) && self.armed {
             return self.fault(message);
@@ -218,6 +253,7 @@ impl Engine {
                 self.rest(reason);
             }
             Mode::Holding { .. } => {}
+            Mode::Tending => self.keep_watch(),
             Mode::Ending { since } => self.await_ending(since),
         }
     }

@@ -8,6 +8,7 @@ use polgate_model::{
     ParameterRef, Party, Quantity, ServiceId, StepId, Target, Value,
 };
 
+use crate::control::Mode;
 use crate::flight::{Flight, Phase, Purpose};
 use crate::footprint::Footprint;
 use crate::{Engine, Event, Job};
@@ -30,6 +31,7 @@ impl Engine {
         let mut orders: Vec<_> =
             entries.map(|&entry| (self.plant[entry].target, Purpose::Entry(entry))).collect();
         orders.extend(self.errands().into_iter().map(|target| (target, Purpose::Batch)));
+        orders.extend(self.open_orders().into_iter().map(|(order, target)| (target, Purpose::Order(order))));
         // A service that a more urgent command has just cleared must not go back to the one that it displaced.
         orders.sort_by_key(|(target, _)| std::cmp::Reverse(urgency(target.command)));
         for (target, purpose) in orders {
@@ -94,10 +96,14 @@ impl Engine {
             }
             Purpose::Entry(entry) => {
                 self.plant[entry].enforced_by == Party::Runtime
-                    && (self.mode.is_running() || self.kept.started && protective)
+                    && (self.mode.is_running() || self.kept.started && protective || self.tends(target))
                     && accepted(self.plant.delivery_outcomes(&state.plant, entry))
             }
             Purpose::Batch => self.errand(target.service) == Some(target) && in_itself(),
+            Purpose::Order(order) => {
+                self.orders.get(&order).is_some_and(|(order, _)| self.order_hindrance(order).is_none())
+                    && in_itself()
+            }
         }
     }
 
@@ -163,7 +169,11 @@ impl Engine {
         if !free || has_chore && !target.command.is_protective() {
             return;
         }
-        let Some(parameters) = self.values(service, assignments) else { return };
+        let parameters = match purpose {
+            Purpose::Order(order) => self.orders.get(&order).map(|(order, _)| order.parameters.clone()),
+            _ => self.values(service, assignments),
+        };
+        let Some(parameters) = parameters else { return };
         self.launch(
             Job::Command { target, parameters, release: self.reach.internal.contains(&service) },
             purpose,
@@ -174,7 +184,7 @@ impl Engine {
                 return;
             }
             // Unlike a change that is found on resuming, a trip is a fault before the proof too.
-            if self.reach.owned.contains(&service) {
+            if self.reach.owned.contains(&service) || matches!(self.mode, Mode::Tending) {
                 self.fault(message)
             } else {
                 self.departure(service, message)
@@ -276,6 +286,6 @@ impl Engine {
 }
 
 /// A more urgent command takes the place of one that is still being prepared.
-fn urgency(command: Command) -> Option<usize> {
+pub(crate) fn urgency(command: Command) -> Option<usize> {
     [Command::Hold, Command::Stop, Command::Abort].iter().position(|&protective| protective == command)
 }

@@ -50,7 +50,7 @@ impl Engine {
     }
 
     /// The commands in doubt that have had their time to show.
-    fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
+    pub(crate) fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
         let mut doubtful = self.in_doubt();
         doubtful.retain(|(ticket, ..)| self.has_come(self.flights[ticket].may_show_until));
         doubtful
@@ -135,6 +135,10 @@ impl Engine {
             self.kept.state.chart.reached.retain(|milestone| milestone.service != service);
         }
         self.enter(self.move_of(target, purpose), &[], Some(event));
+        if let Purpose::Order(order) = purpose {
+            self.close_order(order, Err("it is unknown whether it was taken".to_owned()));
+        }
+        self.surprises += 1;
         self.recheck();
     }
 }

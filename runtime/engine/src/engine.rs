@@ -14,7 +14,8 @@ use crate::footprint::Groups;
 use crate::keys::Keys;
 use crate::live::Live;
 use crate::memory::Durable;
-use crate::{Entry, Event, Input, Job, Memory, Opening, Output, Reach, Ticket, Time};
+use crate::tending::Ward;
+use crate::{Entry, Event, Input, Job, Memory, Opening, Order, Output, Reach, Ticket, Time};
 
 /// How long the engine waits for a module before it calls that a fault.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -74,6 +75,10 @@ pub struct Engine {
     pub(crate) armed: bool,
     pub(crate) attended: bool,
     pub(crate) journal_failed: bool,
+    /// The operator's own commands that are under way, and since when.
+    pub(crate) orders: BTreeMap<Ticket, (Order, Time)>,
+    pub(crate) surprises: u64,
+    pub(crate) ward: Ward,
 
     pub(crate) timer: Option<Time>,
     pub(crate) outputs: VecDeque<Output>,
@@ -84,6 +89,27 @@ pub struct Engine {
 impl Engine {
     /// A new batch. Its first output asks the gate.
     pub fn begin(
+        plant: Arc<Plant>,
+        chart: Arc<Chart>,
+        opening: &Opening,
+        timeouts: Timeouts,
+        now: Time,
+    ) -> Self {
+        let mut engine = Self::at(plant, chart, opening, timeouts, now);
+        let state = &engine.kept.state.plant;
+        let busy = engine.reach.watched.iter().filter(|&&service| state[service] != ServiceState::IDLE);
+        let states = busy.map(|&service| engine.plant.state_text(service, state[service])).collect();
+        let pending = state.pending.iter().map(|&entry| format!("pending: {}", engine.keys.entry(entry)));
+        let doubtful = engine
+            .kept
+            .unsettled
+            .iter()
+            .map(|&entry| format!("perhaps pending: {}", engine.keys.entry(entry)));
+        engine.record(Event::Beginning { states, pending: pending.chain(doubtful).collect() });
+        engine
+    }
+
+    pub(crate) fn at(
         plant: Arc<Plant>,
         chart: Arc<Chart>,
         opening: &Opening,
@@ -107,16 +133,6 @@ impl Engine {
         };
         let mut engine = Self::new(plant, chart, keys, kept, timeouts, now);
         engine.live.known = opening.live.keys().copied().collect();
-        let state = &engine.kept.state.plant;
-        let busy = engine.reach.watched.iter().filter(|&&service| state[service] != ServiceState::IDLE);
-        let states = busy.map(|&service| engine.plant.state_text(service, state[service])).collect();
-        let pending = state.pending.iter().map(|&entry| format!("pending: {}", engine.keys.entry(entry)));
-        let doubtful = engine
-            .kept
-            .unsettled
-            .iter()
-            .map(|&entry| format!("perhaps pending: {}", engine.keys.entry(entry)));
-        engine.record(Event::Beginning { states, pending: pending.chain(doubtful).collect() });
         engine
     }
 
@@ -177,6 +193,9 @@ impl Engine {
             armed: false,
             attended: true,
             journal_failed: false,
+            orders: BTreeMap::new(),
+            surprises: 0,
+            ward: Ward::default(),
             timer: None,
             outputs: VecDeque::new(),
             activity: 0,
@@ -220,6 +239,7 @@ impl Engine {
             self.account();
             self.settle_flights();
             self.watch_modules();
+            self.settle_orders();
             self.steer();
             self.decide();
             if self.activity == before {
@@ -264,14 +284,31 @@ impl Engine {
         self.armed
     }
 
+    /// Gives a recovered batch its plant with the limits and units that the modules show, before it is first proved.
+    /// Says whether it was in time for that.
+    pub fn commission(&mut self, plant: Arc<Plant>) -> bool {
+        let is_in_time = !self.armed && matches!(self.mode, Mode::Held { .. });
+        if is_in_time {
+            self.plant = plant;
+        }
+        is_in_time
+    }
+
     /// Journals an event, with all that has changed since the one before.
     pub(crate) fn record(&mut self, event: Event) {
+        self.record_with(event, Memory::default());
+    }
+
+    /// Like [`Engine::record`], with something for the journal that has not changed but is new to it.
+    pub(crate) fn record_with(&mut self, event: Event, news: Memory) {
         let mut memory = Memory::default();
         if self.journalled.as_ref() != Some(&self.kept) {
             memory =
                 self.keys.change(self.batch(), self.journalled.as_ref(), &self.kept, &self.reach.watched);
             self.journalled = Some(self.kept.clone());
         }
+        memory.services.extend(news.services);
+        memory.marks.extend(news.marks);
         self.emit(Output::Record(Box::new(Entry { event, memory })));
     }
 

@@ -44,7 +44,7 @@ pub enum Cause {
     Step(String),
     /// This force, invoke, sync or trip.
     Dependency(String),
-    /// Hold, resume, stop or abort of the batch.
+    /// Hold, resume, stop or abort of the batch, or an operator's own command.
     Batch,
 }
 
@@ -137,7 +137,7 @@ impl fmt::Display for Cause {
         match self {
             Self::Step(step) => write!(f, "step {step}"),
             Self::Dependency(dependency) => f.write_str(dependency),
-            Self::Batch => f.write_str("batch control"),
+            Self::Batch => f.write_str("batch or manual control"),
         }
     }
 }

@@ -21,6 +21,8 @@ pub(crate) enum Purpose {
     Entry(EntryId),
     /// Batch control, and chores.
     Batch,
+    /// An operator's own command.
+    Order(Ticket),
 }
 
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -62,7 +64,7 @@ impl Flight {
 #[derive(Debug)]
 pub(crate) struct Setback {
     first: Time,
-    last: Time,
+    pub last: Time,
     ignored: u32,
     pub cause: String,
     /// It is not tried again until the batch is resumed.
@@ -194,7 +196,11 @@ impl Engine {
             by: self.keys.cause(self.batch(), purpose),
         };
         self.enter(made, changes, Some(event));
+        if let Purpose::Order(order) = purpose {
+            self.close_order(order, Ok(()));
+        }
         if !is_model_move {
+            self.surprises += 1;
             self.recheck();
         }
     }
@@ -207,7 +213,7 @@ impl Engine {
                 (self.plant.with_selected_procedure(next) == target).then_some(Move::Act(step))
             }
             Purpose::Entry(entry) => Some(Move::Deliver(entry)),
-            Purpose::Batch => None,
+            Purpose::Batch | Purpose::Order(_) => None,
         }
     }
 
@@ -271,6 +277,9 @@ impl Engine {
             return self.record(Event::Alarm {
                 message: format!("report values are missing from this record: {cause}"),
             });
+        }
+        if let Purpose::Order(order) = *purpose {
+            return self.close_order(order, Err(cause.to_owned()));
         }
         let now = self.now;
         let afresh = || Setback::new(now);

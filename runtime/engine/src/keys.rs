@@ -2,7 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use polgate_model::{Atom, Batch, EntryId, Plant, Progress, ServiceId, ServiceState, Target, Trigger};
+use polgate_model::{
+    Atom, Batch, EntryId, Plant, PlantState, Progress, ServiceId, ServiceState, Target, Trigger,
+};
 
 use crate::flight::Purpose;
 use crate::memory::{Durable, Intent, Stage};
@@ -46,7 +48,7 @@ impl Keys {
         match purpose {
             Purpose::Step(step) => Cause::Step(batch.chart[step].name.clone()),
             Purpose::Entry(entry) => Cause::Dependency(self.entry(entry).to_owned()),
-            Purpose::Batch => Cause::Batch,
+            Purpose::Batch | Purpose::Order(_) => Cause::Batch,
         }
     }
 
@@ -63,10 +65,6 @@ impl Keys {
         let moved = watched
             .iter()
             .filter(|&&service| old.is_none_or(|old| old.state.plant[service] != new.state.plant[service]));
-        let shown = |&service: &ServiceId| {
-            let state = new.state.plant[service];
-            (plant.service_name(service), (state.state(), procedure(service, state.procedure())))
-        };
         let pending = |of: &Durable| {
             let certain = of.state.plant.pending.iter().map(|&entry| (entry, true));
             of.unsettled.iter().map(|&entry| (entry, false)).chain(certain).collect()
@@ -81,7 +79,7 @@ impl Keys {
             by: self.cause(batch, purpose),
         };
         Memory {
-            services: moved.map(shown).collect(),
+            services: self.states(plant, &new.state.plant, moved).services,
             pending: differences(old, new, pending)
                 .map(|(entry, to)| (self.entry(entry).to_owned(), to))
                 .collect(),
@@ -97,6 +95,20 @@ impl Keys {
             marks: differences(old, new, marks).map(|(mark, to)| (self.mark(plant, mark), to)).collect(),
             stage: Some(stage(new)).filter(|&now| old.is_none_or(|old| stage(old) != now)),
         }
+    }
+
+    /// A memory of no more than the states of these services.
+    pub fn states<'a>(
+        &self,
+        plant: &Plant,
+        state: &PlantState,
+        services: impl Iterator<Item = &'a ServiceId>,
+    ) -> Memory {
+        let shown = |&service: &ServiceId| {
+            let procedure = procedure_name(plant, service, state[service].procedure());
+            (plant.service_name(service), (state[service].state(), procedure))
+        };
+        Memory { services: services.map(shown).collect(), ..Memory::default() }
     }
 
     /// The state that a memory has for a service, if the plant still has that procedure.

@@ -9,6 +9,8 @@
 //!   out before the next proof.
 //! - Every write is announced by an entry, which the caller makes durable before it writes.
 //! - A Start or Restart that may have been taken is never sent again.
+//!
+//! [`Engine::tend`] makes one with no recipe, which keeps the plant's rules between batches.
 
 mod control;
 mod decide;
@@ -24,15 +26,19 @@ mod live;
 mod memory;
 mod observe;
 mod opening;
+mod orders;
 mod port;
 mod proof;
+mod tending;
 mod transitions;
 mod waits;
 mod windows;
 
+pub use control::Status;
 pub use engine::{Engine, Timeouts};
 pub use entry::{Cause, Entry, Event, Outcome, Setting};
 pub use footprint::Reach;
 pub use memory::Memory;
 pub use opening::Opening;
+pub use orders::Order;
 pub use port::{Done, Input, Job, Output, Request, Ticket, Time};

@@ -55,7 +55,7 @@ pub struct Memory {
     pub(crate) clocks: BTreeMap<String, Option<(u64, bool)>>,
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) intents: BTreeMap<String, Option<Intent>>,
-    /// Facts that are so or not: milestones, services that the batch held, signals that have risen.
+    /// Facts that are so or not: milestones, services that the batch held or ceded, signals that have risen.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) marks: BTreeMap<String, Option<bool>>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -116,11 +116,21 @@ impl Memory {
     }
 
     /// Takes over what a later batch knew of the services that it watched, and of what is pending for them.
-    pub fn hand_over(&mut self, later: Self) {
+    pub fn hand_over(&mut self, mut later: Self) {
+        later.services.retain(|service, _| !later.marks.contains_key(&ceded(service)));
         let watched = |key: &String| later.services.keys().any(|service| commands(key, service));
         self.pending.retain(|key, _| !watched(key));
         self.pending.extend(later.pending);
         self.services.extend(later.services);
+    }
+
+    /// Forgets that a command is pending if its Start or Restart may have been taken, so that none is sent twice.
+    pub fn take_doubts_as_given(&mut self) {
+        for Intent { command, by, .. } in self.intents.values().flatten() {
+            if let (Command::Start | Command::Restart, Cause::Dependency(key)) = (command, by) {
+                self.pending.remove(key);
+            }
+        }
     }
 
     /// How the batch ended, if it has.
@@ -137,6 +147,11 @@ impl Memory {
     pub fn has_open_intent(&self, service: &str) -> bool {
         self.intents.contains_key(service)
     }
+}
+
+/// The mark of a service that an engine has left to another, and so knows nothing of.
+pub(crate) fn ceded(service: &str) -> String {
+    format!("ceded {service}")
 }
 
 /// Whether the entry with this key gives its command to this service.

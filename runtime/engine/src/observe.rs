@@ -15,6 +15,9 @@ use crate::{Engine, Event, Job};
 
 impl Engine {
     pub(crate) fn on_state(&mut self, service: ServiceId, state: ServiceState) {
+        if let Some(shows) = self.ward.unseen.get_mut(&service) {
+            *shows = Some(state);
+        }
         if !self.reach.watched.contains(&service) {
             return;
         }
@@ -25,6 +28,7 @@ impl Engine {
     }
 
     pub(crate) fn on_unreadable(&mut self, service: ServiceId, shows: &str) {
+        self.ward.unseen.entry(service).and_modify(|shows| *shows = None);
         if self.live.known.remove(&service) {
             self.departure(service, format!("{} shows {shows}", self.plant.service_name(service)));
         }
@@ -60,6 +64,7 @@ impl Engine {
             || plant.routes.iter().any(|route| plant[route.from].module == module)
             || plant.inputs.iter().any(|input| input.module == module);
         self.live.known.retain(|&service| plant[service].module != module);
+        self.ward.unheard.insert(module);
         self.live.signals.retain(|&signal, _| plant[signal].module != module);
         if is_used && !self.live.down.contains_key(&module) {
             self.live.down.insert(module, (self.now, cause.clone()));
@@ -68,6 +73,7 @@ impl Engine {
     }
 
     pub(crate) fn on_link_up(&mut self, module: ModuleId) {
+        self.ward.unheard.remove(&module);
         if self.live.down.remove(&module).is_some() {
             self.record(Event::Note { message: format!("the link to {} is back", self.plant[module].name) });
         }
@@ -81,8 +87,8 @@ impl Engine {
     /// A trip acts while its condition holds. A force becomes pending when its condition rises.
     pub(crate) fn watch_trigger(&mut self, id: EntryId) {
         let entry = &self.plant[id];
-        let (true, Party::Runtime, Trigger::Signal(when)) =
-            (self.kept.started, entry.enforced_by, &entry.trigger)
+        let is_ours = self.kept.started && self.reach.watched.contains(&entry.target.service);
+        let (true, Party::Runtime, Trigger::Signal(when)) = (is_ours, entry.enforced_by, &entry.trigger)
         else {
             return;
         };
@@ -289,6 +295,7 @@ impl Engine {
         }
         self.doubt_flight(service, trail.seen.len() == 1);
         doubt(&self.plant, &mut self.kept.state.plant, &mut self.kept.unsettled, &BTreeSet::from([service]));
+        self.withdraw_forces([service]);
     }
 
     fn departure_text(

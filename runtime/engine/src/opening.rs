@@ -30,38 +30,54 @@ impl Opening {
 
     /// The plant's state, and the modules' entries that may be pending in it.
     pub(crate) fn state(&self, plant: &Plant, keys: &Keys) -> (PlantState, BTreeSet<EntryId>) {
-        let mut state = PlantState::idle(plant);
-        state.pending = keys.recalled_pending(plant, &self.before, true);
-        let mut unsettled = keys.recalled_pending(plant, &self.before, false);
-        let recalled = |service| keys.recalled_state(plant, &self.before, service);
-        for (&service, &live) in &self.live {
-            state.services[service.index()] = recalled(service).unwrap_or(live);
-        }
-        let mut strange: BTreeSet<_> =
-            self.live.keys().copied().filter(|&service| recalled(service).is_none()).collect();
-        let moved: Vec<_> =
-            self.live.keys().copied().filter(|&service| self.live[&service] != state[service]).collect();
-        // Where the services only went on by themselves after the last batch, the journal still knows what is pending.
-        for group in Groups::by_modules(plant).split(moved) {
-            let trail = |&service: &ServiceId| {
-                (service, Trail { seen: vec![self.live[&service]], sent: None, taken: false })
-            };
-            let Some(account) = explain(plant, &state, &unsettled, &group.iter().map(trail).collect()) else {
-                group.iter().for_each(|service| state.services[service.index()] = self.live[service]);
-                strange.extend(group);
-                continue;
-            };
-            for step in account {
-                if let Mover::Module(entry) = step.mover {
-                    state.pending.remove(&entry);
-                    unsettled.remove(&entry);
-                }
-                plant.apply(&mut state, &step.changes);
-            }
-        }
+        let (mut state, mut unsettled) = (PlantState::idle(plant), BTreeSet::new());
+        let strange = catch_up(plant, keys, &self.before, &self.live, &mut state, &mut unsettled);
         doubt(plant, &mut state, &mut unsettled, &strange);
         (state, unsettled)
     }
+}
+
+/// Brings some services from what was last known of them to their live states, with what is pending for them.
+/// Gives those whose history is unknown.
+pub(crate) fn catch_up(
+    plant: &Plant,
+    keys: &Keys,
+    before: &Memory,
+    live: &BTreeMap<ServiceId, ServiceState>,
+    state: &mut PlantState,
+    unsettled: &mut BTreeSet<EntryId>,
+) -> BTreeSet<ServiceId> {
+    let pending = |certain| {
+        let entries = keys.recalled_pending(plant, before, certain).into_iter();
+        entries.filter(|&entry| live.contains_key(&plant[entry].target.service))
+    };
+    state.pending.extend(pending(true));
+    unsettled.extend(pending(false));
+    let recalled = |service| keys.recalled_state(plant, before, service);
+    for (&service, &live) in live {
+        state.services[service.index()] = recalled(service).unwrap_or(live);
+    }
+    let mut strange: BTreeSet<_> =
+        live.keys().copied().filter(|&service| recalled(service).is_none()).collect();
+    let moved: Vec<_> = live.keys().copied().filter(|&service| live[&service] != state[service]).collect();
+    // Where the services only went on by themselves after the last batch, the journal still knows what is pending.
+    for group in Groups::by_modules(plant).split(moved) {
+        let trail =
+            |&service: &ServiceId| (service, Trail { seen: vec![live[&service]], sent: None, taken: false });
+        let Some(account) = explain(plant, state, unsettled, &group.iter().map(trail).collect()) else {
+            group.iter().for_each(|service| state.services[service.index()] = live[service]);
+            strange.extend(group);
+            continue;
+        };
+        for step in account {
+            if let Mover::Module(entry) = step.mover {
+                state.pending.remove(&entry);
+                unsettled.remove(&entry);
+            }
+            plant.apply(state, &step.changes);
+        }
+    }
+    strange
 }
 
 /// Forgets what was known of the modules' entries at services whose history is unknown.

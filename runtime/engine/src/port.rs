@@ -13,7 +13,7 @@ use crate::{Entry, Event};
 /// A moment, as the time since the Unix epoch, so that a timer means the same after a restart.
 pub type Time = Duration;
 
-/// Names one [`Job`] of one engine.
+/// Names one [`Job`] or [`Order`](crate::Order) of one engine.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Ticket(pub(crate) u64);
 
@@ -145,4 +145,6 @@ pub enum Output {
     Cancel(Ticket),
     /// Ask the gate about the recipe from here, read the modules afresh, and answer [`Input::Verdict`].
     Verify(Beginning),
+    /// The service took an operator's [`Order`](crate::Order), or the order has failed for this reason.
+    Obeyed(Ticket, Result<(), String>),
 }

@@ -17,6 +17,7 @@ impl Engine {
         let links = self.live.down.values().map(|(_, cause)| cause.clone());
         let of_batch = match &self.mode {
             Mode::Running(_) if !self.kept.state.chart.active.is_empty() => None,
+            Mode::Tending => None,
             Mode::Running(_) => {
                 Some("the recipe has ended, and waits for the commands that its end sets off")
             }

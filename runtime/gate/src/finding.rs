@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use polgate_model::{Author, BatchState, Change, Claim, Move, Origin};
+use polgate_model::{Author, BatchState, Change, Claim, Move, Origin, ServiceId, ServiceState, StepId};
 use serde::Serialize;
 
 /// The ways in which a recipe can fail.
@@ -71,6 +71,16 @@ pub struct Path {
     pub moves: Vec<Played>,
 }
 
+/// How a batch stands at one point of a trace.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Moment {
+    /// The active steps.
+    pub steps: Vec<StepId>,
+    /// The services that the trace is about.
+    pub services: Vec<(ServiceId, ServiceState)>,
+}
+
 /// One reason to refuse a recipe.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
@@ -83,6 +93,9 @@ pub struct Finding {
     pub labels: Vec<Label>,
     /// How it comes about, in the plant's words: the moves that matter.
     pub trace: Vec<String>,
+    /// How the batch stands after each line of `trace`, and last at the end, which any further lines are about.
+    #[serde(skip)]
+    pub moments: Vec<Moment>,
     /// The position in `trace` of the move after which the recipe cannot finish.
     pub point_of_no_return: Option<usize>,
     /// How it comes about, as moves of the model. An `invalid` finding needs none.
@@ -101,6 +114,7 @@ impl Finding {
             message,
             labels: Vec::new(),
             trace: Vec::new(),
+            moments: Vec::new(),
             point_of_no_return: None,
             path: None,
             hint: None,

@@ -20,7 +20,7 @@ mod verify;
 mod warnings;
 
 pub use finding::{
-    Assumption, AssumptionKind, Finding, FindingKind, Label, Path, Played, Warning, WarningKind,
+    Assumption, AssumptionKind, Finding, FindingKind, Label, Moment, Path, Played, Warning, WarningKind,
 };
 pub use options::{Engine, Listener, Options, Status};
 pub use verdict::{Decision, Firing, Interruption, Verdict, Verified};

@@ -26,26 +26,9 @@ impl Batch<'_> {
     /// A fault of one of these is a fault of the batch.
     pub fn owned_services(self) -> BTreeSet<ServiceId> {
         let Batch { plant, chart } = self;
-        let of_nevers = plant.nevers.iter().map(|never| never.condition.services().collect());
-        let ties = plant.dependencies.iter().map(|dependency| dependency.services()).chain(of_nevers);
-        let mut neighbours = vec![Vec::new(); plant.services.len()];
-        for tie in ties {
-            for pair in tie.windows(2) {
-                neighbours[pair[0].index()].push(pair[1]);
-                neighbours[pair[1].index()].push(pair[0]);
-            }
-        }
         let conditions = chart.transitions.iter().map(|transition| &transition.when);
         let read = conditions.chain(chart.safe.iter().map(|safe| &safe.0)).flat_map(Condition::services);
-        let mut unvisited: Vec<_> =
-            chart.actions().filter_map(|(_, action)| action.service()).chain(read).collect();
-        let mut owned = BTreeSet::new();
-        while let Some(service) = unvisited.pop() {
-            if owned.insert(service) {
-                unvisited.append(&mut neighbours[service.index()]);
-            }
-        }
-        owned
+        plant.tied_to(chart.actions().filter_map(|(_, action)| action.service()).chain(read))
     }
 
     /// Every fault that can befall the batch.

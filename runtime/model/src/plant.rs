@@ -1,5 +1,6 @@
 //! A plant: its modules, their services and signals, and the rules between them.
 
+use std::collections::BTreeSet;
 use std::ops::Deref;
 
 use crate::ids::index_by;
@@ -207,6 +208,25 @@ impl Plant {
     /// The rules that touch a service.
     pub fn wiring(&self, service: ServiceId) -> &Wiring {
         &self.wiring[service.index()]
+    }
+
+    /// These services, and all that dependencies and `never`s tie to them.
+    pub fn tied_to(&self, services: impl IntoIterator<Item = ServiceId>) -> BTreeSet<ServiceId> {
+        let of_nevers = self.nevers.iter().map(|never| never.condition.services().collect());
+        let mut neighbours = vec![Vec::new(); self.services.len()];
+        for tie in self.dependencies.iter().map(Dependency::services).chain(of_nevers) {
+            for pair in tie.windows(2) {
+                neighbours[pair[0].index()].push(pair[1]);
+                neighbours[pair[1].index()].push(pair[0]);
+            }
+        }
+        let (mut tied, mut unvisited) = (BTreeSet::new(), Vec::from_iter(services));
+        while let Some(service) = unvisited.pop() {
+            if tied.insert(service) {
+                unvisited.append(&mut neighbours[service.index()]);
+            }
+        }
+        tied
     }
 }
 

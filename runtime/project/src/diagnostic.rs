@@ -165,6 +165,8 @@ pub(crate) struct Report {
     errors: Vec<Diagnostic>,
     pub warnings: Vec<Diagnostic>,
     pub sources: Sources,
+    /// Whether `sources` are the only files that a recipe may call.
+    pub is_closed: bool,
     expansion: usize,
 }
 

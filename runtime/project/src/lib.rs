@@ -20,5 +20,6 @@ pub use literal::{DurationError, parse_duration};
 pub use plant::{Access, Binding, Connection, Login, Profile, SecurityMode, SecurityPolicy, Settings};
 pub use plugin::{Grant, Pins, Plugin, PluginFailure, PluginHost};
 pub use project::Project;
+pub use recipe::Declared;
 pub use scenario::{Control, Expectation, Scenario};
 pub use source::{Source, Sources};

@@ -90,8 +90,28 @@ impl Project {
         given: &[(String, String)],
         components: Sources,
     ) -> Result<Chart, Diagnostics> {
+        self.read_recipe(source, given, components, false)
+    }
+
+    /// Like [`Project::recipe_with_components`], but it opens no file: a recipe can call nothing but these.
+    pub fn recipe_among(
+        &self,
+        source: &Arc<Source>,
+        given: &[(String, String)],
+        components: Sources,
+    ) -> Result<Chart, Diagnostics> {
+        self.read_recipe(source, given, components, true)
+    }
+
+    fn read_recipe(
+        &self,
+        source: &Arc<Source>,
+        given: &[(String, String)],
+        components: Sources,
+        is_closed: bool,
+    ) -> Result<Chart, Diagnostics> {
         let mut report = Report::default();
-        report.sources = components;
+        (report.sources, report.is_closed) = (components, is_closed);
         let chart = recipe::read(source, given, self.resolver(), &mut report);
         report.conclude(chart)
     }

@@ -9,7 +9,7 @@ use polgate_model::{
 
 use super::listed;
 use super::slice::play_noting_entries;
-use crate::{Finding, Interruption, Path, Played};
+use crate::{Finding, Interruption, Moment, Path, Played};
 
 /// A move, with what the words for it need.
 struct Scene<'a> {
@@ -62,7 +62,7 @@ impl Story<'_> {
                 scene.played.changes.iter().filter(|change| unfinished.remove(&change.service)).count() > 0;
             if is_turning || is_last || self.is_worth_telling(&scene) {
                 self.widen(&scene, finding);
-                told.push((line(self.batch, &scene), is_turning));
+                told.push((line(self.batch, &scene), is_turning, at + 1));
             }
         }
         let states = self.focus.iter().map(|&service| (service, path.start.plant[service]));
@@ -73,13 +73,27 @@ impl Story<'_> {
             .chain(pending.map(|&entry| format!("{} is pending", plant.target_name(plant[entry].target))))
             .collect();
         told.extend(
-            (!facts.is_empty()).then(|| (format!("at the beginning, {}", listed(facts, ", ")), false)),
+            (!facts.is_empty()).then(|| (format!("at the beginning, {}", listed(facts, ", ")), false, 0)),
         );
         told.reverse();
-        finding.point_of_no_return = told.iter().position(|(_, is_turning)| *is_turning);
-        finding.trace = told.into_iter().map(|(line, _)| line).collect();
+        finding.point_of_no_return = told.iter().position(|(_, is_turning, _)| *is_turning);
+        finding.moments = self.moments(&path, told.iter().map(|(.., made)| *made).chain([path.moves.len()]));
+        finding.trace = told.into_iter().map(|(line, ..)| line).collect();
         finding.path = Some(path);
         Ok(())
+    }
+
+    /// How the batch stands after each of these numbers of moves, which ascend.
+    fn moments(&self, path: &Path, counts: impl Iterator<Item = usize>) -> Vec<Moment> {
+        let (mut state, mut made) = (path.start.clone(), 0);
+        let moment = |count| {
+            for played in &path.moves[std::mem::replace(&mut made, count)..count] {
+                self.batch.apply(&mut state, played.made, &played.changes);
+            }
+            let services = self.focus.iter().map(|&service| (service, state.plant[service])).collect();
+            Moment { steps: state.chart.active.keys().copied().collect(), services }
+        };
+        counts.map(moment).collect()
     }
 
     fn is_about(&self, entry: &Entry) -> bool {

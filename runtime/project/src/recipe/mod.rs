@@ -39,10 +39,27 @@ const KEYS: &[&str] = &[
     "further_faults",
 ];
 
+/// A parameter of a recipe, as it is written.
+#[derive(Debug, Clone, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Declared {
+    /// Its name.
+    pub name: String,
+    /// Its default.
+    pub default: Option<String>,
+    /// The unit that it states apart from its default.
+    pub unit: Option<String>,
+}
+
 impl Source {
     /// The names that can be given a value: a recipe's parameters, and a component's roles too.
     /// A file that is neither has none. Reading it says what is wrong with it.
     pub fn recipe_parameters(self: &Arc<Self>) -> Vec<String> {
+        self.declared_parameters().into_iter().map(|declared| declared.name).collect()
+    }
+
+    /// Like [`Source::recipe_parameters`], with what a form needs to ask for their values.
+    pub fn declared_parameters(self: &Arc<Self>) -> Vec<Declared> {
         let report = &mut Report::default();
         let root = yaml::parse(self, report);
         let Some(fields) = root.as_ref().and_then(|root| Fields::of(root, "a recipe file", KEYS, report))
@@ -50,7 +67,16 @@ impl Source {
             return Vec::new();
         };
         let declared = ["parameters", "roles"].map(|key| fields.entries(key, report));
-        declared.into_iter().flatten().map(|(name, _)| name.value.clone()).collect()
+        let declare = |(name, node): &(Text, Node)| {
+            let fields = node.is_map().then(|| Fields::of(node, "a parameter", &[], report)).flatten();
+            let (default, unit) = match &fields {
+                Some(fields) => (fields.get("default"), fields.get("unit")),
+                None => (Some(node).filter(|node| !node.items().is_empty()), None),
+            };
+            let mut written = |node: Option<&Node>| Some(node?.text("a value", report)?.value.clone());
+            Declared { name: name.value.clone(), default: written(default), unit: written(unit) }
+        };
+        declared.into_iter().flatten().map(declare).collect()
     }
 }
 

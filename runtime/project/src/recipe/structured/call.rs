@@ -40,7 +40,11 @@ impl Library {
             );
         }
         let kept = report.sources.get(&path.display().to_string()).cloned();
-        let real = match path.canonicalize() {
+        let real = match report.is_closed {
+            true => Err(std::io::Error::other("no recipe or component of that name is saved")),
+            false => path.canonicalize(),
+        };
+        let real = match real {
             Ok(real) => real,
             Err(_) if kept.is_some() => path.clone(),
             Err(cause) => {

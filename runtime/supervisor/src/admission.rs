@@ -20,13 +20,10 @@ pub(crate) struct Group {
 pub(crate) fn groups(plant: &Plant, charts: &[Arc<Chart>]) -> Vec<Group> {
     let mut groups: Vec<Group> = Vec::new();
     for (position, chart) in charts.iter().enumerate() {
-        let written = chart.actions().filter_map(|(_, action)| {
-            if let ActionKind::Write(input, _) = action.kind { Some(input) } else { None }
-        });
         let mut group = Group {
             recipes: vec![position],
             owned: Reach::of(Batch { plant, chart }).owned,
-            inputs: written.collect(),
+            inputs: written(chart).collect(),
         };
         let overlaps = |other: &mut Group| {
             !other.owned.is_disjoint(&group.owned) || !other.inputs.is_disjoint(&group.inputs)
@@ -41,6 +38,14 @@ pub(crate) fn groups(plant: &Plant, charts: &[Arc<Chart>]) -> Vec<Group> {
     }
     groups.sort_by_key(|group| group.recipes[0]);
     groups
+}
+
+/// The process values that a recipe writes.
+pub(crate) fn written(chart: &Chart) -> impl Iterator<Item = InputId> {
+    chart.actions().filter_map(|(_, action)| match action.kind {
+        ActionKind::Write(input, _) => Some(input),
+        _ => None,
+    })
 }
 
 /// The plant without the rules about services that another batch owns. No rule ties those to the rest.

@@ -5,23 +5,27 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use polgate_engine::{Done, Engine, Event, Input, Job, Output, Request, Ticket, Time};
+use polgate_engine::{Done, Engine, Event, Input, Job, Output, Request, Ticket, Time, Timeouts};
 use polgate_gate::{Options, Verdict};
 use polgate_journal::{BatchId, Journal};
+use polgate_link as link;
 use polgate_model::{Beginning, Chart, Plant, ServiceId};
-use polgate_project::Sources;
+use polgate_project::{Project, Sources};
 use tokio::sync::oneshot;
 
+use crate::Notice;
 use crate::comeback::Comeback;
 use crate::field::{Field, Ids};
 use crate::jobs::{self, Trigger};
 use crate::session::Mailbox;
-use crate::{Console, Notice};
 
 /// How long an observation that leads to no command may stay unsynced.
 const SYNC_WITHIN: Duration = Duration::from_millis(100);
 /// A batch says what it waits for after this long, and again after twice as long each time, up to the second.
 const REMINDERS: (Duration, Duration) = (Duration::from_secs(5), Duration::from_secs(600));
+
+/// Hears what happens to a batch.
+pub(crate) type Notify<'a> = &'a dyn Fn(BatchId, Notice<'_>);
 
 /// A batch at work.
 pub(crate) struct Running {
@@ -37,6 +41,8 @@ pub(crate) struct Running {
     /// Why the batch ended, if its last entry says.
     pub reason: Option<String>,
     pub comeback: Comeback,
+    /// How the operator's own commands have ended.
+    pub obeyed: Vec<(Ticket, Result<(), String>)>,
     options: Options,
     /// Set to withdraw the question that the gate is working on.
     withdraw: Arc<AtomicBool>,
@@ -58,6 +64,25 @@ pub(crate) struct Outfit {
     pub auto_resume: bool,
 }
 
+impl Outfit {
+    pub fn new(
+        project: &Project,
+        options: Options,
+        (id, journal): (BatchId, Journal),
+        (plant, chart): (Arc<Plant>, Arc<Chart>),
+    ) -> Self {
+        let (sources, auto_resume) = (project.sources.clone(), project.settings.auto_resume);
+        Self { id, journal, plant, chart, sources, options, auto_resume }
+    }
+}
+
+/// How long the engines on a plant wait for its modules.
+pub(crate) fn timeouts(project: &Project) -> Timeouts {
+    let mut timeouts = Timeouts::default();
+    timeouts.patience = project.settings.patience.unwrap_or(timeouts.patience);
+    timeouts
+}
+
 impl Running {
     pub fn new(engine: Engine, outfit: Outfit, mailbox: Mailbox, now: Time) -> Self {
         let Outfit { id, journal, plant, chart, sources, options, auto_resume } = outfit;
@@ -73,6 +98,7 @@ impl Running {
             verdict: None,
             reason: None,
             comeback: Comeback::new(auto_resume),
+            obeyed: Vec::new(),
             options,
             withdraw: Arc::default(),
             triggers: HashMap::new(),
@@ -91,8 +117,19 @@ impl Running {
         self.engine.handle(now, input);
     }
 
+    /// What a link's event means to this engine, if anything.
+    pub fn input(&self, module: &str, event: &link::Event) -> Option<Input> {
+        let module = self.ids.module(module)?;
+        if let link::Event::Question { service, .. } | link::Event::Position { service, .. } = event
+            && !self.engine.reach().watched.contains(&self.ids.service(module, *service))
+        {
+            return None;
+        }
+        self.ids.input(&self.plant, module, event)
+    }
+
     /// Lets the engine think, and carries out what it wants.
-    pub fn advance(&mut self, now: Time, field: &Field, console: &Console) {
+    pub fn advance(&mut self, now: Time, field: &Field, notify: Notify<'_>) {
         self.engine.advance(now);
         let (mut events, mut effects) = (Vec::new(), Vec::new());
         let mut written = Ok(());
@@ -123,11 +160,11 @@ impl Running {
             self.mailbox.post(Input::JournalFailed(cause.to_string()));
         }
         effects.into_iter().for_each(|effect| self.carry_out(effect, written.is_ok(), field));
-        self.tell(now, &events, console);
+        self.tell(now, &events, notify);
         // Only now, when all that the modules showed on their return has had its chance to raise an alarm.
         if self.comeback.is_due() && self.engine.is_up_to_date() {
             self.handle(now, Input::Operator("auto_resume".to_owned(), Request::Resume));
-            self.advance(now, field, console);
+            self.advance(now, field, notify);
         }
     }
 
@@ -154,6 +191,7 @@ impl Running {
             }
             Output::Cancel(ticket) => drop(self.triggers.remove(&ticket)),
             Output::Verify(beginning) => self.verify(beginning, field.clone()),
+            Output::Obeyed(ticket, result) => self.obeyed.push((ticket, result)),
             other => unreachable!("the engine of this release gives no {other:?}"),
         }
     }
@@ -183,12 +221,12 @@ impl Running {
         &mut self,
         now: Time,
         field: &Field,
-        console: &Console,
+        notify: Notify<'_>,
         service: ServiceId,
         (question, answer): (i64, i64),
     ) {
         self.sync_at = Some(now);
-        self.advance(now, field, console);
+        self.advance(now, field, notify);
         let (link, position) =
             (Arc::clone(&field[&self.plant[self.plant[service].module].name]), self.plant[service].position);
         let (mailbox, is_durable) = (self.mailbox.clone(), self.journal.sync().is_ok());
@@ -201,7 +239,7 @@ impl Running {
         });
     }
 
-    fn tell(&mut self, now: Time, events: &[Event], console: &Console) {
+    fn tell(&mut self, now: Time, events: &[Event], notify: Notify<'_>) {
         for event in events {
             self.comeback.follow(event);
             if let Event::Ended { reason, .. } = event {
@@ -210,15 +248,12 @@ impl Running {
             if matches!(event, Event::Command { .. } | Event::Transition { .. } | Event::Verdict { .. }) {
                 self.reminder = (now + REMINDERS.0, REMINDERS.0);
             }
-            (console.notify)(self.id, Notice::Event(event));
-            if console.attended && matches!(event, Event::Held { .. }) {
-                (console.notify)(self.id, Notice::Prompt("type resume, stop or abort"));
-            }
+            notify(self.id, Notice::Event(event));
         }
         if self.reminder.0 <= now && self.engine.outcome().is_none() {
             let pause = (self.reminder.1 * 2).min(REMINDERS.1);
             self.reminder = (now + pause, pause);
-            self.engine.waits().iter().for_each(|wait| (console.notify)(self.id, Notice::Waiting(wait)));
+            self.engine.waits().iter().for_each(|wait| notify(self.id, Notice::Waiting(wait)));
         }
     }
 

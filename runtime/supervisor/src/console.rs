@@ -18,6 +18,16 @@ pub struct Console {
     pub notify: Box<dyn Fn(BatchId, Notice<'_>)>,
 }
 
+impl Console {
+    /// Passes a notice on, and after a hold says what to type.
+    pub(crate) fn tell(&self, batch: BatchId, notice: Notice<'_>) {
+        (self.notify)(batch, notice);
+        if self.attended && matches!(notice, Notice::Event(Event::Held { .. })) {
+            (self.notify)(batch, Notice::Prompt("type resume, stop or abort"));
+        }
+    }
+}
+
 /// Something that the operator says.
 #[derive(Debug, Clone)]
 #[non_exhaustive]

@@ -15,6 +15,10 @@ pub enum Error {
     #[error(transparent)]
     Reach(#[from] ReachError),
     #[error(transparent)]
+    Link(#[from] polgate_link::Error),
+    #[error("cannot start threads: {0}")]
+    Threads(std::io::Error),
+    #[error(transparent)]
     Files(#[from] Diagnostics),
     #[error(
         "{0} and {1} have the same endpoint and the same nodes, so they would be one module; give each its own"

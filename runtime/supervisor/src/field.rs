@@ -80,6 +80,18 @@ impl Needs {
         parts.retain(|&part| seen.insert(part));
         Self { services, signals, parts, unconverted }
     }
+
+    /// The modules that it needs anything of.
+    pub fn modules(&self, plant: &Plant) -> BTreeSet<ModuleId> {
+        let of_services = self.services.iter().map(|&service| plant[service].module);
+        let of_signals = self.signals.iter().map(|&signal| plant[signal].module);
+        of_services.chain(of_signals).chain(self.parts.iter().map(|&(module, _)| module)).collect()
+    }
+
+    /// Whether commissioning will find out this signal's unit.
+    pub fn reads_unit(&self, signal: &polgate_model::Signal) -> bool {
+        signal.scale == Scale::Live && self.parts.contains(&(signal.module, Part::Signal(signal.position)))
+    }
 }
 
 /// The links' settings, by module name. Batches that began with different plant files agree on those names.
@@ -131,6 +143,25 @@ impl Wanted {
         Ok(config)
     }
 
+    /// Links to every module of a plant that watch all there is, and connect whenever they can.
+    pub fn open_all(
+        project: &Project,
+        onlooker: impl Fn(ModuleId) -> Option<link::Onlooker>,
+        report: impl Fn(ModuleId, link::Event) + Clone + Send + Sync + 'static,
+    ) -> Result<Field, Error> {
+        let (mut wanted, mut field) = (Self::default(), Field::default());
+        let modules = ModuleId::all(project.modules.len());
+        modules.clone().try_for_each(|module| wanted.config(project, project, module).map(drop))?;
+        for module in modules {
+            let (mut config, report) = (link_config(project, module)?, report.clone());
+            config.signals = (0..config.module.signals.len()).collect();
+            (config.lenient, config.onlooker) = (true, onlooker(module));
+            let name = config.name.as_str().into();
+            field.0.insert(name, Arc::new(Link::open(config, move |event| report(module, event))?));
+        }
+        Ok(field)
+    }
+
     /// Connects to all at once, writing nothing. Every module that fails has its say.
     pub async fn connect(self, messages: &UnboundedSender<Message>) -> Result<Field, Vec<link::Error>> {
         let connect = |(name, mut config): (String, Config)| {
@@ -172,6 +203,20 @@ impl std::ops::Index<&str> for Field {
 }
 
 impl Field {
+    /// The links to some of a plant's modules.
+    pub fn part(&self, plant: &Plant, modules: &BTreeSet<ModuleId>) -> Self {
+        let links = modules.iter().filter_map(|&module| self.0.get_key_value(plant[module].name.as_str()));
+        Self(links.map(|(name, link)| (Arc::clone(name), Arc::clone(link))).collect())
+    }
+
+    pub fn modules(&self) -> impl Iterator<Item = &Arc<str>> {
+        self.0.keys()
+    }
+
+    pub fn has(&self, module: &str) -> bool {
+        self.0.contains_key(module)
+    }
+
     /// Checks every node that a batch will write, and gives its plant the limits and units that the modules show.
     pub async fn commission(&self, plant: &Plant, needs: &Needs) -> Result<Plant, link::Error> {
         let mut by_module = BTreeMap::<_, Vec<_>>::new();

@@ -7,11 +7,11 @@ use std::sync::Arc;
 
 use polgate_gate::Options;
 use polgate_journal::{BatchId, Store};
-use polgate_model::{Chart, SourceDigest};
-use polgate_project::{Diagnostics, Project, Source};
+use polgate_model::{Chart, Plant, SourceDigest};
+use polgate_project::{Diagnostics, Project, Source, Sources};
 use serde::{Deserialize, Serialize};
 
-use crate::Error;
+use crate::{Error, admission};
 
 /// How the program loads plants and sets up the gate, which this crate leaves to it because of plugins.
 pub trait Loader {
@@ -44,6 +44,9 @@ pub(crate) struct Kept {
     pub owns: BTreeSet<String>,
     /// The services that it leaves to the batches beside it.
     pub leaves: BTreeSet<String>,
+    /// The watch of the station that began it, if one did.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub watch: Option<BatchId>,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -83,15 +86,27 @@ fn keep_file(store: &Store, SourceDigest { file, sha256 }: &SourceDigest) -> Res
 }
 
 impl KeptRecipe {
-    pub fn keep(store: &Store, Recipe { source, given, chart }: &Recipe) -> Result<Self, Error> {
+    /// Keeps a recipe and its components. Those that are no files are among `sources`.
+    pub fn keep(
+        store: &Store,
+        Recipe { source, given, chart }: &Recipe,
+        sources: &Sources,
+    ) -> Result<Self, Error> {
         let text = store.keep(source.text.as_bytes())?;
         let parts = chart.sources[1..].to_vec();
-        parts.iter().try_for_each(|part| keep_file(store, part))?;
+        for part in &parts {
+            let is_its_text =
+                |source: &&Arc<Source>| Source::from_text(&part.file, &source.text).digest() == part;
+            match sources.get(&part.file).filter(is_its_text) {
+                Some(source) => drop(store.keep(source.text.as_bytes())?),
+                None => keep_file(store, part)?,
+            }
+        }
         Ok(Self { file: source.name.to_string(), text, given: given.clone(), parts })
     }
 
     /// Reads the kept recipe against the plant, and adds it to the plant's sources.
-    pub fn load(&self, store: &Store, batch: BatchId, project: &mut Project) -> Result<Arc<Chart>, Error> {
+    fn load(&self, store: &Store, batch: BatchId, project: &mut Project) -> Result<Arc<Chart>, Error> {
         let source = Arc::new(Source::from_text(&self.file, &intact(store, batch, &self.text)?.text));
         for part in &self.parts {
             let mut component = intact(store, batch, &part.sha256)?;
@@ -111,8 +126,25 @@ impl KeptRecipe {
 }
 
 impl Kept {
+    /// What the batch began with: its project, the part of the plant whose rules it keeps, and its recipe.
+    pub fn load(
+        &self,
+        store: &Store,
+        batch: BatchId,
+        current: &Path,
+        loader: &dyn Loader,
+    ) -> Result<(Project, Plant, Arc<Chart>), Error> {
+        let mut project = self.load_plant(store, batch, current, loader)?;
+        let charts = self.recipes.iter().map(|recipe| recipe.load(store, batch, &mut project));
+        let chart = admission::together(&charts.collect::<Result<Vec<_>, _>>()?);
+        let plant = &project.plant;
+        let left = plant.service_ids().filter(|&service| self.leaves.contains(&plant.service_name(service)));
+        let own = admission::without(plant, &left.collect());
+        Ok((project, own, chart))
+    }
+
     /// The plant as the batch began with it. `current` is the plant file that is in use now.
-    pub fn load_plant(
+    fn load_plant(
         &self,
         store: &Store,
         batch: BatchId,

@@ -22,6 +22,7 @@ mod routes;
 mod run;
 mod session;
 mod start;
+pub mod station;
 
 pub use console::{Console, Ending, Instruction, Notice};
 pub use error::Error;

@@ -10,7 +10,7 @@ use crate::batch::Running;
 use crate::field::{Needs, Wanted};
 use crate::history::{History, Summary};
 use crate::start::{Start, VERSION};
-use crate::{Console, Ending, Error, Loader, admission};
+use crate::{Console, Ending, Error, Loader};
 
 /// What to do with interrupted batches.
 #[derive(Debug, Clone)]
@@ -51,23 +51,12 @@ pub async fn resume(
         return Err(Error::NothingToSettle(service.clone()));
     }
     for &&(id, ref summary) in &chosen {
-        let kept = summary
-            .kept
-            .as_ref()
-            .ok_or_else(|| Error::Unrecoverable(id, "its journal has no first entry".to_owned()))?;
-        let mut project = kept.load_plant(&start.store, id, plant, loader)?;
-        let charts = kept.recipes.iter().map(|recipe| recipe.load(&start.store, id, &mut project));
-        let chart = admission::together(&charts.collect::<Result<Vec<_>, _>>()?);
-        let left = project
-            .plant
-            .service_ids()
-            .filter(|&service| kept.leaves.contains(&project.plant.service_name(service)));
-        let own = admission::without(&project.plant, &left.collect());
+        let (mut project, own, chart) = summary.kept(id)?.load(&start.store, id, plant, loader)?;
         let needs = Needs::of(Batch { plant: &own, chart: &chart });
         start.wanted.add(&project, &current, &needs)?;
 
         // The summary may come from the index; what a batch goes on from comes from its journal alone.
-        let mut replayed = Summary::default();
+        let mut replayed = <Summary>::default();
         let (mut journal, scan) = start.store.reopen(id, |line| replayed.absorb(line))?;
         let recovered = Event::Recovered {
             user: start.console.user.clone(),

@@ -8,6 +8,7 @@ use polgate_engine::{Event, Memory, Outcome, Reach, Setting};
 use polgate_journal::{BatchId, Journal};
 use polgate_model::{Batch, Chart, Plant};
 use polgate_project::Project;
+use serde::Serialize;
 
 use crate::field::{Needs, Wanted};
 use crate::history::History;
@@ -58,10 +59,11 @@ pub async fn run(
             recipes: group
                 .recipes
                 .iter()
-                .map(|&at| KeptRecipe::keep(&start.store, &recipes[at]))
+                .map(|&at| KeptRecipe::keep(&start.store, &recipes[at], &project.sources))
                 .collect::<Result<_, _>>()?,
             owns: names(&group.owned),
             leaves: names(&left),
+            watch: None,
         };
         let (id, journal) = start.begin(&plant, &chart, &kept)?;
         start.add(project, loader, (id, journal), (plant, chart), needs, Memory::default());
@@ -69,14 +71,35 @@ pub async fn run(
     Ok(start.go(&history, |_, _| Vec::new()).await)
 }
 
+/// A journal's first entry.
+pub(crate) fn began(
+    id: BatchId,
+    Batch { plant, chart }: Batch<'_>,
+    user: &str,
+    kept: &impl Serialize,
+) -> Event {
+    let setting = |(name, quantity): &(String, polgate_model::Quantity)| Setting {
+        name: name.clone(),
+        value: Some(quantity.value.clone()),
+        unit: quantity.unit.map(|unit| unit.to_string()),
+    };
+    Event::Began {
+        batch: id.0,
+        recipe: chart.name.clone(),
+        plant: plant.name.clone(),
+        user: user.to_owned(),
+        polgate: VERSION.to_owned(),
+        parameters: chart.parameters.iter().map(setting).collect(),
+        sources: plant.sources.iter().chain(&chart.sources).cloned().collect(),
+        kept: serde_json::json!(kept),
+    }
+}
+
 impl Start<'_> {
     /// An interrupted batch keeps its services. One that never got as far as its proof is closed instead.
     fn make_room(&self, history: &History, needed: &BTreeSet<String>) -> Result<(), Error> {
         for &(batch, ref summary) in &history.interrupted {
-            let Some(service) = summary.kept.as_ref().and_then(|kept| kept.owns.intersection(needed).next())
-            else {
-                continue;
-            };
+            let Some(service) = summary.kept(batch)?.owns.intersection(needed).next() else { continue };
             if summary.memory.started() {
                 return Err(Error::Owned { batch, service: service.clone() });
             }
@@ -90,21 +113,7 @@ impl Start<'_> {
     }
 
     fn begin(&self, plant: &Plant, chart: &Chart, kept: &Kept) -> Result<(BatchId, Journal), Error> {
-        let setting = |(name, quantity): &(String, polgate_model::Quantity)| Setting {
-            name: name.clone(),
-            value: Some(quantity.value.clone()),
-            unit: quantity.unit.map(|unit| unit.to_string()),
-        };
-        let began = |id: BatchId| Event::Began {
-            batch: id.0,
-            recipe: chart.name.clone(),
-            plant: plant.name.clone(),
-            user: self.console.user.clone(),
-            polgate: VERSION.to_owned(),
-            parameters: chart.parameters.iter().map(setting).collect(),
-            sources: plant.sources.iter().chain(&chart.sources).cloned().collect(),
-            kept: serde_json::json!(kept),
-        };
+        let began = |id| began(id, Batch { plant, chart }, &self.console.user, kept);
         let (id, journal) = self.store.begin(self.clock.now(), began)?;
         (self.console.notify)(id, Notice::Event(&began(id)));
         Ok((id, journal))

@@ -16,7 +16,7 @@ use crate::routes::Router;
 use crate::{Console, Instruction, Notice};
 
 /// How many messages are taken in before the engines decide, so that a flood of values cannot starve them.
-const BURST: usize = 4096;
+pub(crate) const BURST: usize = 4096;
 
 /// One channel carries all of these, so a job's result comes after the states that its link saw before it.
 #[derive(Debug)]
@@ -105,7 +105,7 @@ impl<'a> Session<'a> {
     fn advance(&mut self) {
         loop {
             for (position, batch) in self.batches.iter_mut().enumerate() {
-                batch.advance(self.clock.now(), self.field, self.console);
+                batch.advance(self.clock.now(), self.field, &|id, notice| self.console.tell(id, notice));
                 self.questions.set_recipe_questions(position, batch.engine.open_questions());
             }
             if !self.converse() {
@@ -140,20 +140,13 @@ impl<'a> Session<'a> {
 
     fn observe(&mut self, position: usize, module: &str, event: &link::Event) {
         let (batch, now) = (&mut self.batches[position], self.clock.now());
-        let Some(module) = batch.ids.module(module) else { return };
-        if let link::Event::Question { service, .. } | link::Event::Position { service, .. } = event
-            && !batch.engine.reach().watched.contains(&batch.ids.service(module, *service))
+        if let link::Event::Question { service, question } = event
+            && let Some(service) = batch.ids.module(module).map(|module| batch.ids.service(module, *service))
+            && batch.engine.reach().watched.contains(&service)
         {
-            return;
+            self.questions.set_module_question(position, service, question.clone());
         }
-        if let link::Event::Question { service, question } = event {
-            self.questions.set_module_question(
-                position,
-                batch.ids.service(module, *service),
-                question.clone(),
-            );
-        }
-        let Some(input) = batch.ids.input(&batch.plant, module, event) else { return };
+        let Some(input) = batch.input(module, event) else { return };
         self.signal_values += u64::from(matches!(input, Input::Signal(..)));
         if position == 0 {
             self.router.observe(&input);
@@ -218,7 +211,13 @@ impl<'a> Session<'a> {
                 });
                 let action = format!("answers {} with {text}", batch.plant.service_name(service));
                 batch.handle(now, Input::Note(Event::Operator { user, action }));
-                batch.answer(now, self.field, self.console, service, (id, answer));
+                batch.answer(
+                    now,
+                    self.field,
+                    &|id, notice| self.console.tell(id, notice),
+                    service,
+                    (id, answer),
+                );
             }
         }
         true

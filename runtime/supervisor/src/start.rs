@@ -11,7 +11,7 @@ use polgate_model::{Batch, Chart, Plant};
 use polgate_project::Project;
 use tokio::sync::mpsc;
 
-use crate::batch::{Outfit, Running};
+use crate::batch::{Outfit, Running, timeouts};
 use crate::clock::Clock;
 use crate::field::{Field, Ids, Needs, Wanted};
 use crate::history::History;
@@ -47,23 +47,13 @@ impl<'a> Start<'a> {
         &mut self,
         project: &Project,
         loader: &dyn Loader,
-        (id, journal): (BatchId, Journal),
+        journal: (BatchId, Journal),
         (plant, chart): (Plant, Arc<Chart>),
         needs: Needs,
         memory: Memory,
     ) {
-        let mut timeouts = Timeouts::default();
-        timeouts.patience = project.settings.patience.unwrap_or(timeouts.patience);
-        let outfit = Outfit {
-            id,
-            journal,
-            plant: Arc::new(plant),
-            chart,
-            sources: project.sources.clone(),
-            options: loader.options(project),
-            auto_resume: project.settings.auto_resume,
-        };
-        self.candidates.push(Candidate { outfit, needs, timeouts, memory });
+        let outfit = Outfit::new(project, loader.options(project), journal, (Arc::new(plant), chart));
+        self.candidates.push(Candidate { outfit, needs, timeouts: timeouts(project), memory });
     }
 
     /// Journals an event while there is no engine. A failure stays with the journal, and shows at its next sync.

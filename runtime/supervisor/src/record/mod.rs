@@ -1,6 +1,11 @@
 //! A batch's record: its journal read back, with the durations that follow from it.
 
+mod page;
+mod table;
+mod words;
+
 use std::collections::BTreeMap;
+use std::io::{self, Write};
 use std::path::Path;
 
 use chrono::{DateTime, Utc};
@@ -45,6 +50,16 @@ impl Record {
         let scan =
             folder.batch(batch).scan(|line| serde_json::from_slice(line).map(|event| events.push(event)))?;
         Ok(Self { batch, events, head: scan.head, torn_bytes: scan.torn_bytes, damage: scan.damage })
+    }
+
+    /// Writes a row for each entry.
+    pub fn write_csv(&self, out: &mut dyn Write) -> io::Result<()> {
+        table::write(self, out)
+    }
+
+    /// Writes one printable page with a timeline.
+    pub fn write_html(&self, out: &mut dyn Write) -> io::Result<()> {
+        page::write(self, out)
     }
 
     /// How the batch stands; `None` if it is at work or was interrupted.

@@ -132,7 +132,7 @@ fn sync(line: &str) -> Option<(Duration, Duration)> {
     Some((ended - took, ended))
 }
 
-fn row(name: &str, times: impl Iterator<Item = Duration>) {
+pub fn row(name: &str, times: impl Iterator<Item = Duration>) {
     let mut times: Vec<_> = times.collect();
     times.sort_unstable();
     let [median, p99, most] =

@@ -1,7 +1,8 @@
-//! How fast `polgate run` answers a module, and what a large, busy plant costs it.
+//! How fast `polgate run` answers a module, what a large, busy plant costs it, and how fast `polgate serve` tells.
 //!
 //! The real program runs against simulated modules in this process. It needs Linux, for `/proc`.
 
+mod events;
 mod latency;
 mod load;
 mod stage;
@@ -19,6 +20,8 @@ enum Part {
     Latency,
     /// Processor time and memory under 20,000 value changes a second
     Load,
+    /// From a change in one of 100 modules to 20 event streams, for 30 seconds
+    Events,
 }
 
 #[derive(Parser)]
@@ -42,11 +45,15 @@ struct Arguments {
 fn main() -> Result {
     let Arguments { only, rounds, seconds, polgate, bench } = Arguments::parse();
     let polgate = std::path::absolute(polgate)?;
-    if bench && only != Some(Part::Load) {
+    let is_wanted = |part| bench && only.is_none_or(|only| only == part);
+    if is_wanted(Part::Latency) {
         latency::measure(&polgate, rounds.into())?;
     }
-    if bench && only != Some(Part::Latency) {
+    if is_wanted(Part::Load) {
         load::measure(&polgate, seconds)?;
+    }
+    if is_wanted(Part::Events) {
+        events::measure(&polgate, 30)?;
     }
     Ok(())
 }

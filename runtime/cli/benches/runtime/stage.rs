@@ -7,6 +7,7 @@ use std::sync::Arc;
 
 use polgate_model::ModuleId;
 use polgate_project::Project;
+use polgate_server::{Role, Users};
 use polgate_sim::{Setup, Simulator};
 use tempfile::TempDir;
 use tokio::runtime::{Builder, Runtime};
@@ -44,6 +45,22 @@ impl Stage {
         let mut command = Command::new(polgate);
         command.args(["run", "live.yaml", "recipe.yaml", "--data", "data"]);
         self.spawn(command.env("POLGATE_LOG", "off,polgate_supervisor=debug"))
+    }
+
+    /// Starts `polgate serve`, and gives its address and a viewer's token too.
+    pub fn serve(&self, polgate: &Path) -> Result<(Process, String, String)> {
+        fs::write(self.folder.path().join("live.yaml"), self.project.with_endpoints(&self.endpoints())?)?;
+        let users = Users::at(&self.folder.path().join("data"));
+        users.add("viewer", Role::Viewer, &Users::random_password())?;
+        let arguments = ["serve", "live.yaml", "--data", "data", "--listen", "127.0.0.1:0"];
+        let mut server = self.spawn(Command::new(polgate).args(arguments))?;
+        while !server.has_ended()? {
+            if let Some(url) = self.log()?.lines().find_map(|line| line.strip_prefix("serving ")) {
+                return Ok((server, url.to_owned(), users.new_token("viewer")?));
+            }
+            std::thread::sleep(std::time::Duration::from_millis(100));
+        }
+        self.failure("the server has ended")
     }
 
     pub fn spawn(&self, command: &mut Command) -> Result<Process> {

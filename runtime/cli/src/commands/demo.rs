@@ -1,18 +1,20 @@
 //! `polgate demo`
 
 use std::fs;
+use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 
 use polgate_engine::Outcome;
 use polgate_project::Pins;
+use polgate_server::{Role, Settings, Users};
 use polgate_sim::Setup;
 use serde_json::json;
 
-use super::{run, simulate};
+use super::{run, serve, simulate};
 use crate::exit::{Ending, Exit, Failure};
 use crate::operator::{self, Desk};
 use crate::terminal::Terminal;
-use crate::{load, verdict};
+use crate::{load, proof, verdict};
 
 macro_rules! embedded {
     ($($path:literal),* $(,)?) => { &[$(($path, include_bytes!(concat!("../../demo/", $path)))),*] };
@@ -27,12 +29,29 @@ const FILES: &[(&str, &[u8])] = embedded![
     "plugins/dosing.wasm",
     "recipes/wrong-misses-a-state.yaml",
     "recipes/start-up.yaml",
+    "recipes/run.yaml",
+    "recipes/run-guarded.yaml",
+    "recipes/shut-down.yaml",
+    "recipes/trial-batch.yaml",
+    "recipes/wrong-closes-solvent.yaml",
+    "recipes/library/charge.yaml",
+    "recipes/library/heat-and-hold.yaml",
+    "recipes/library/inert.yaml",
+    "recipes/library/transfer.yaml",
+    "scenarios/control-room.yaml",
 ];
 const SPEED: f64 = 5.0;
 
 /// Simulate the example plant, see one recipe refused and another run over OPC UA
 #[derive(clap::Args)]
-pub struct Demo {}
+pub struct Demo {
+    /// Open the control room on it instead, until Ctrl-C
+    #[arg(long)]
+    serve: bool,
+    /// The control room's address, on loopback [default: 127.0.0.1:8658, or else a free port]
+    #[arg(long, value_name = "ADDR", requires = "serve", value_parser = serve::address)]
+    listen: Option<SocketAddr>,
+}
 
 impl Demo {
     pub fn run(self, terminal: Terminal) -> Ending {
@@ -41,7 +60,11 @@ impl Demo {
         let folder = tempfile::Builder::new().prefix("polgate-demo-").tempdir().map_err(cannot)?;
         // Working there keeps the file names in messages short.
         unpack(folder.path()).and_then(|()| std::env::set_current_dir(folder.path())).map_err(cannot)?;
-        operator::runtime()?.block_on(show(terminal))
+        if self.serve {
+            control_room(self.listen, terminal)
+        } else {
+            operator::runtime()?.block_on(show(terminal))
+        }
     }
 }
 
@@ -50,6 +73,37 @@ fn unpack(folder: &Path) -> std::io::Result<()> {
         let path = folder.join(name);
         fs::create_dir_all(path.parent().unwrap_or(folder))?;
         fs::write(path, bytes)
+    })
+}
+
+fn control_room(listen: Option<SocketAddr>, terminal: Terminal) -> Ending {
+    let (live, data, modules) = (Path::new("live.yaml"), Path::new("batches"), operator::runtime()?);
+    let example = load::plant_with(Path::new("plant.yaml"), Pins::Required, terminal)?;
+    let mut setup = Setup::at_speed(SPEED);
+    setup.script = example.scenario(Path::new("scenarios/control-room.yaml"))?.script;
+    let _simulator = modules.block_on(simulate::serve(&example, setup, Some(live)))?;
+
+    let mut settings = Settings::default();
+    match listen {
+        Some(address) if !address.ip().is_loopback() => {
+            return Err(Failure::bad_input("the demo listens on loopback alone"));
+        }
+        Some(address) => settings.listen = address,
+        None if TcpListener::bind(settings.listen).is_err() => settings.listen.set_port(0),
+        None => {}
+    }
+    settings.recipes = Some("recipes".into());
+    let (user, password) = ("engineer", Users::random_password());
+    Users::at(data).add(user, Role::Engineer, &password)?;
+    let (project, budget) = (load::plant_with(live, Pins::Required, terminal)?, proof::Budget::default());
+    serve::until_ended(project, data, &settings, &operator::Setup::new(&budget, terminal), |url| {
+        terminal.note("Start with Recipes, start-up. The plant is simulated, and Ctrl-C throws it all away.");
+        match terminal.json {
+            true => terminal.print_json(&json!({ "url": url, "user": user, "password": password })),
+            false => {
+                terminal.print(format_args!("serving {url}\nsign in as {user} with the password {password}"))
+            }
+        }
     })
 }
 

@@ -15,7 +15,9 @@ mod plugin;
 mod record;
 mod resume;
 mod run;
+mod serve;
 mod simulate;
+mod user;
 mod verify;
 
 use crate::exit::Ending;
@@ -35,6 +37,8 @@ pub enum Command {
     Run(run::Run),
     Resume(resume::Resume),
     Record(record::RecordCommand),
+    Serve(serve::Serve),
+    User(user::User),
     Import(import::Import),
     Export(export::Export),
     Plugin(plugin::Plugin),
@@ -57,6 +61,8 @@ impl Command {
             Self::Run(command) => command.run(terminal),
             Self::Resume(command) => command.run(terminal),
             Self::Record(command) => command.run(terminal),
+            Self::Serve(command) => command.run(terminal),
+            Self::User(command) => command.run(terminal),
             Self::Import(command) => command.run(terminal),
             Self::Export(command) => command.run(terminal),
             Self::Certs(command) => command.run(terminal),

@@ -40,6 +40,12 @@ pub struct Setup<'a> {
     terminal: Terminal,
 }
 
+impl<'a> Setup<'a> {
+    pub fn new(budget: &'a proof::Budget, terminal: Terminal) -> Self {
+        Self { budget, terminal }
+    }
+}
+
 impl Loader for Setup<'_> {
     fn plant(&self, path: &Path) -> Result<Project, Diagnostics> {
         Project::load_with(path, &Host::with_user_cache(), Pins::Required)
@@ -76,7 +82,7 @@ impl Desk {
         let login = ["USER", "LOGNAME", "USERNAME"].into_iter().find_map(|name| std::env::var(name).ok());
         let user = self.user.clone().or(login).unwrap_or_else(|| "operator".to_owned());
         let mut console = Console { user, attended, instructions, notify };
-        let endings = work(&Setup { budget: &self.budget, terminal }, &mut console).await;
+        let endings = work(&Setup::new(&self.budget, terminal), &mut console).await;
         drop(console);
         shown.join().expect("showing progress does not panic");
         signals.abort();

@@ -13,10 +13,10 @@ use crate::rig::{RESUME, RUN, Rig, Started, eventually};
 use crate::running::{FILL, PLANT};
 use crate::support::Ran;
 
-const A: ModuleId = ModuleId(0);
+pub const A: ModuleId = ModuleId(0);
 
 /// Doses until the test raises B.Pressure.
-const DOSE: &str = "
+pub const DOSE: &str = "
 steps: {dose: [start: A.Dose], close: [complete: A.Dose]}
 transitions:
   - {from: dose, to: close, when: A.Dose is Execute and B.Pressure > 5}
@@ -29,7 +29,7 @@ fn dosing(rig: &Rig) -> Started {
     run
 }
 
-fn enough(rig: &Rig) {
+pub fn enough(rig: &Rig) {
     rig.sim.set_signal(rig.signal("B.Pressure"), Some(9.0));
 }
 
@@ -231,7 +231,7 @@ fn a_batch_goes_on_by_itself_after_a_lost_link_if_the_plant_says_so_and_nothing_
 }
 
 /// The program under another, such as a shell or strace.
-fn wrapped(rig: &Rig, wrapper: &[&str], arguments: &[&str]) -> Process {
+pub fn wrapped(rig: &Rig, wrapper: &[&str], arguments: &[&str]) -> Process {
     let inner = rig.folder.command(arguments);
     let mut command = Process::new(wrapper[0]);
     command.args(&wrapper[1..]).arg(inner.get_program()).args(arguments).current_dir(rig.folder.path());

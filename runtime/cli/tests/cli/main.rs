@@ -14,4 +14,5 @@ mod recipes;
 mod records;
 mod rig;
 mod running;
+mod serve;
 mod support;

@@ -15,7 +15,7 @@ use tokio::runtime::Runtime;
 use crate::support::{Folder, Ran};
 
 /// Only a test that fails waits this long.
-const PATIENCE: Duration = Duration::from_secs(120);
+pub const PATIENCE: Duration = Duration::from_secs(120);
 
 pub const RUN: &[&str] = &["run", "live.yaml", "recipe.yaml", "--data", "data", "--json"];
 pub const RESUME: &[&str] = &["resume", "live.yaml", "--data", "data", "--json"];
@@ -116,7 +116,7 @@ impl Started {
         Self { child: command.stdin(Stdio::piped()).stdout(stdout).stderr(stderr).spawn().unwrap(), streams }
     }
 
-    fn text(&self, stream: usize) -> String {
+    pub fn text(&self, stream: usize) -> String {
         String::from_utf8_lossy(&std::fs::read(self.streams[stream].path()).unwrap()).into_owned()
     }
 

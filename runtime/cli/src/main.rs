@@ -36,8 +36,9 @@ fn main() -> ExitCode {
     // The OPC UA stack logs every retry; the links say what matters in the plant's words.
     let filter =
         EnvFilter::try_from_env("POLGATE_LOG").unwrap_or_else(|_| EnvFilter::new("off,polgate=warn"));
-    // Whatever the filter says: its finer levels print the keys of secure channels.
-    let no_keys = filter_fn(|log| !log.target().starts_with("opcua") || *log.level() <= tracing::Level::WARN);
+    // Whatever the filter says: libraries' finer levels print keys, and messages before they are encrypted.
+    let no_keys =
+        filter_fn(|log| log.target().starts_with("polgate") || *log.level() <= tracing::Level::WARN);
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(false);
     log.finish().with(no_keys).init();
     command.run(terminal).unwrap_or_else(|failure| failure.report(terminal)).into()

@@ -32,7 +32,10 @@ pub fn link_config(project: &Project, module: ModuleId) -> Result<Config, ReachE
     let endpoint =
         written.parse().map_err(|cause| ReachError::Endpoint(name.clone(), written.clone(), cause))?;
     let mut config = Config::new(name, endpoint, Arc::clone(&binding.description));
-    config.timeouts.handshake = project.settings.command_timeout.unwrap_or(config.timeouts.handshake);
+    let (timeouts, settings) = (&mut config.timeouts, &project.settings);
+    timeouts.handshake = settings.command_timeout.unwrap_or(timeouts.handshake);
+    timeouts.connect = settings.connect_timeout.unwrap_or(timeouts.connect);
+    timeouts.request = settings.request_timeout.unwrap_or(timeouts.request);
     config.profile = binding.access.profile.map(|profile| match profile {
         Profile::Standard => link::Profile::Standard,
         Profile::Mtppy => link::Profile::Mtppy,

@@ -1,12 +1,15 @@
 //! `polgate certs`, against a server on asyncua.
 
 use polgate_testkit::Peer;
+use tokio::net::TcpSocket;
 
 use crate::support::{Folder, Ran};
 
 fn plant(folder: &Folder, endpoint: &str, security: &str) {
     let module = format!("{{services: {{Stir: continuous}}, endpoint: '{endpoint}', {security}}}");
-    folder.write("plant.yaml", format!("version: 1\nmodules:\n  M: {module}\n"));
+    // A login is a dozen RSA operations, which a test build on a busy machine may not get through in 8 s.
+    let settings = "{connect_timeout: 2 min, request_timeout: 1 min}";
+    folder.write("plant.yaml", format!("version: 1\nmodules:\n  M: {module}\nsettings: {settings}\n"));
 }
 
 #[test]
@@ -20,7 +23,8 @@ fn a_server_is_diagnosed_trusted_and_listed_and_no_secret_is_shown() {
         let ran =
             Ran::from(command.env("PASSWORD", password.trim()).env("POLGATE_LOG", "trace").output().unwrap());
         let bytes = format!("{:?}", password.trim().as_bytes());
-        for secret in [password.trim(), bytes.trim_matches(['[', ']']), "keys ="] {
+        // A dump of the messages that open a channel would give its keys away. They begin with OPN.
+        for secret in [password.trim(), bytes.trim_matches(['[', ']']), "keys =", "4f 50 4e"] {
             assert!(!ran.stdout.contains(secret) && !ran.stderr.contains(secret), "{secret} is shown");
         }
         ran
@@ -38,8 +42,24 @@ fn a_server_is_diagnosed_trusted_and_listed_and_no_secret_is_shown() {
     folder.run(&["certs", "trust", "plant.yaml", "M", "--file", "server.der"]).exits(0);
     folder.run(&["certs", "list", "plant.yaml"]).exits(0).says("1 trusted").says(&digest.to_lowercase());
     diagnose(&[]).exits(0).says("offers encrypt with policy Aes256_Sha256_RsaPss").says("ok: logged in");
-    drop(peer);
+
+    // The peer's own port could go to another test's server. This one is ours, and refuses connections.
+    let closed = TcpSocket::new_v4().unwrap();
+    closed.bind(([127, 0, 0, 1], 0).into()).unwrap();
+    plant(&folder, &format!("opc.tcp://{}", closed.local_addr().unwrap()), "security: encrypt");
     diagnose(&[]).exits(4).says("cannot be reached");
+}
+
+#[test]
+fn a_silent_server_is_given_the_time_that_the_plant_file_says() {
+    let (folder, server) = (Folder::new(), std::net::TcpListener::bind("127.0.0.1:0").unwrap());
+    let module =
+        format!("{{services: {{Stir: continuous}}, endpoint: 'opc.tcp://{}'}}", server.local_addr().unwrap());
+    folder.write(
+        "plant.yaml",
+        format!("version: 1\nmodules: {{M: {module}}}\nsettings: {{connect_timeout: 0.3s}}"),
+    );
+    folder.run(&["certs", "diagnose", "plant.yaml"]).exits(4).says("did not answer within 300ms");
 }
 
 #[test]

@@ -12,6 +12,10 @@ use crate::yaml::{Fields, Node};
 pub struct Settings {
     /// How long a module may take over each part of a handshake, if the plant file says.
     pub command_timeout: Option<Duration>,
+    /// How long a module's server may take over a login, if the plant file says.
+    pub connect_timeout: Option<Duration>,
+    /// How long it may take over a request before its link is down, if the plant file says.
+    pub request_timeout: Option<Duration>,
     /// How long a batch waits for a module that is out of reach or withholds a command, if the plant file says.
     pub patience: Option<Duration>,
     /// Whether a batch that holds for a lost link goes on by itself when the link is back.
@@ -20,7 +24,8 @@ pub struct Settings {
 
 impl Settings {
     pub(super) fn read(node: Option<&Node>, report: &mut Report) -> Self {
-        const KEYS: &[&str] = &["command_timeout", "patience", "auto_resume"];
+        const KEYS: &[&str] =
+            &["command_timeout", "connect_timeout", "request_timeout", "patience", "auto_resume"];
         let Some(fields) = node.and_then(|node| Fields::of(node, "`settings`", KEYS, report)) else {
             return Self::default();
         };
@@ -36,6 +41,8 @@ impl Settings {
         };
         Self {
             command_timeout: timeout("command_timeout"),
+            connect_timeout: timeout("connect_timeout"),
+            request_timeout: timeout("request_timeout"),
             patience: timeout("patience"),
             auto_resume: auto_resume == Some(true),
         }

@@ -167,6 +167,7 @@ impl Engine {
                     if *taken { "took" } else { "did not take" }
                 )
             }
+            Request::Unhold(service) => format!("unhold {} on resuming", self.plant.service_name(*service)),
             other => format!("{other:?}").to_lowercase(),
         };
         match request {
@@ -180,6 +181,7 @@ impl Engine {
                 self.live.questions.entry(question).and_modify(|answer| *answer = true);
             }
             Request::Settle { service, taken } => self.settle_by_hand(service, taken),
+            Request::Unhold(service) => self.adopt_hold(service),
             // A batch that was told to end does that, also when it is taken up again after a crash.
             Request::Stop | Request::Abort | Request::Resume if self.kept.ending.is_some() => {
                 self.setbacks.clear();
@@ -204,6 +206,24 @@ impl Engine {
             Request::Hold => self.hold(format!("{user} held it")),
             _ => {}
         }
+    }
+
+    /// Treats a service as held by the batch, so that the gate is asked about its Unhold before that is given.
+    fn adopt_hold(&mut self, service: ServiceId) {
+        let unexplained = self.live.unexplained.get(&service).and_then(|(_, states)| states.last());
+        let state = unexplained.unwrap_or(&self.kept.state.plant[service]).state();
+        let name = self.plant.service_name(service);
+        let message = if !matches!(self.mode, Mode::Held { .. }) {
+            format!("{name} gets no Unhold, since the batch is not held")
+        } else if !self.reach.in_use.contains(&service) {
+            format!("{name} gets no Unhold, since the batch does not use it")
+        } else if !matches!(state, State::Holding | State::Held) {
+            format!("{name} gets no Unhold, since it is {state}")
+        } else {
+            self.kept.held.insert(service);
+            format!("{name} counts as held by the batch")
+        };
+        self.record(Event::Note { message });
     }
 
     fn rest(&mut self, reason: String) {

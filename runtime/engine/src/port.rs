@@ -97,6 +97,8 @@ pub enum Request {
         /// If it did, the recipe goes on after that action; if not, the Start is sent.
         taken: bool,
     },
+    /// The next Resume is to Unhold this service too. It is for a Hold that the batch has no record of.
+    Unhold(ServiceId),
 }
 
 /// Something that happened.

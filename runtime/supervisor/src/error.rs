@@ -34,4 +34,6 @@ pub enum Error {
     Unrecoverable(BatchId, String),
     #[error("no interrupted batch has a command to {0} whose outcome is unknown")]
     NothingToSettle(String),
+    #[error("no interrupted batch owns a service {0}")]
+    NothingToUnhold(String),
 }

@@ -22,11 +22,13 @@ pub struct Resumption {
     pub only: Option<BatchId>,
     /// An operator's word on commands of unknown outcome: the service, and whether it took its command.
     pub settled: Vec<(String, bool)>,
+    /// Services to Unhold, although the journal does not say that the batch held them.
+    pub unhold: Vec<String>,
 }
 
 impl Default for Resumption {
     fn default() -> Self {
-        Self { request: Request::Resume, only: None, settled: Vec::new() }
+        Self { request: Request::Resume, only: None, settled: Vec::new(), unhold: Vec::new() }
     }
 }
 
@@ -49,6 +51,12 @@ pub async fn resume(
     let is_open = |service: &str| chosen.iter().any(|(_, summary)| summary.memory.has_open_intent(service));
     if let Some((service, _)) = how.settled.iter().find(|(service, _)| !is_open(service)) {
         return Err(Error::NothingToSettle(service.clone()));
+    }
+    let is_owned = |service: &String| {
+        chosen.iter().any(|(id, summary)| summary.kept(*id).is_ok_and(|kept| kept.owns.contains(service)))
+    };
+    if let Some(service) = how.unhold.iter().find(|service| !is_owned(service)) {
+        return Err(Error::NothingToUnhold(service.clone()));
     }
     for &&(id, ref summary) in &chosen {
         let (mut project, own, chart) = summary.kept(id)?.load(&start.store, id, plant, loader)?;
@@ -83,7 +91,10 @@ fn requests(how: &Resumption, batch: &Running, is_fresh: bool) -> Vec<Request> {
         .settled
         .iter()
         .filter_map(|(name, taken)| Some(Request::Settle { service: named(name)?, taken: *taken }));
+    let owned =
+        how.unhold.iter().filter_map(|name| named(name)).filter(|id| batch.engine.reach().owned.contains(id));
     settled
+        .chain(owned.map(Request::Unhold))
         .chain(Some(how.request.clone()).filter(|request| !is_fresh || *request != Request::Resume))
         .collect()
 }

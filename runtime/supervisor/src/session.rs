@@ -156,6 +156,10 @@ impl<'a> Session<'a> {
 
     pub fn obey(&mut self, instruction: Instruction) {
         let (only, request) = match instruction {
+            Instruction::Request(Some(id), _) if self.batches.iter().all(|batch| batch.id != id) => {
+                let help = format!("there is no batch {id} in this run, so nothing was done");
+                return (self.console.notify)(self.batches[0].id, Notice::Prompt(&help));
+            }
             Instruction::Request(only, request) => (only, request),
             Instruction::Leave => {
                 self.console.attended = false;

@@ -34,6 +34,9 @@ pub struct Resume {
     /// This service did not take it: send it
     #[arg(long, value_name = "MODULE.SERVICE")]
     not_taken: Vec<String>,
+    /// Unhold this service too: for a Hold that the journal lacks, as after a full disk
+    #[arg(long, value_name = "MODULE.SERVICE", conflicts_with_all = ["stop", "abort"])]
+    unhold: Vec<String>,
     #[command(flatten)]
     desk: Desk,
 }
@@ -44,6 +47,7 @@ impl Resume {
         how.only = self.batch.map(BatchId);
         how.settled.extend(self.taken.into_iter().map(|service| (service, true)));
         how.settled.extend(self.not_taken.into_iter().map(|service| (service, false)));
+        how.unhold = self.unhold;
         how.request = match (self.stop, self.abort) {
             (_, true) => Request::Abort,
             (true, _) => Request::Stop,
@@ -53,6 +57,9 @@ impl Resume {
             operator::runtime()?.block_on(self.desk.attend(terminal, true, async |setup, console| {
                 polgate_supervisor::resume(&self.plant, &self.data, &how, setup, console).await
             }));
+        if let Some(batch) = self.batch.filter(|_| endings.as_ref().is_ok_and(Vec::is_empty)) {
+            terminal.note(format_args!("no batch {batch} is interrupted or held; others may be"));
+        }
         operator::report(endings, &self.plant, &self.data, Outcome::Held, terminal)
     }
 }

@@ -102,12 +102,15 @@ fn a_signal_holds_the_services_and_says_how_to_resume() {
 fn an_operator_ends_a_batch_at_the_keyboard_or_after_a_crash() {
     let rig = Rig::new(PLANT, DOSE);
     let mut run = dosing(&rig);
+    run.types("abort 2");
+    run.shows("there is no batch 2 in this run");
     run.types("stop");
     assert_eq!(run.finish().exits(4).json()["outcome"], "stopped");
     assert_eq!(rig.state("A.Dose"), State::Stopped);
 
     let rig = Rig::new(PLANT, DOSE);
     drop(dosing(&rig));
+    rig.resume(&["--abort", "--batch", "2"]).exits(0).says("no batch 2 is interrupted");
     assert_eq!(rig.resume(&["--abort"]).exits(4).json()["outcome"], "aborted");
     assert_eq!(rig.taken("A.Dose"), [Start, Abort]);
     rig.resume(&[]).exits(0).says("nothing to resume");
@@ -123,6 +126,18 @@ fn a_change_at_the_panel_holds_the_batch_and_the_gate_decides_whether_it_may_go_
     let result = rig.resume(&[]).exits(4).json();
     assert_eq!((&result["outcome"], &result["verdict"]), (&"held".into(), &"refused".into()));
     assert_eq!(rig.commands(), ["A.Dose.Start"]);
+}
+
+#[test]
+fn a_service_that_the_batch_did_not_hold_gets_unhold_if_the_operator_names_it() {
+    let rig = Rig::new(PLANT, DOSE);
+    drop(dosing(&rig));
+    assert!(rig.sim.operate(Target::new(rig.service("A.Dose"), Hold)));
+    enough(&rig);
+    rig.resume(&[]).exits(4).says("but A.Dose is Held");
+    rig.resume(&["--unhold", "A.Does"]).exits(2).says("no interrupted batch owns a service A.Does");
+    rig.resume(&["--unhold", "A.Dose"]).exits(0);
+    assert_eq!(rig.taken("A.Dose"), [Start, Hold, Unhold, Complete]);
 }
 
 #[test]
@@ -198,13 +213,16 @@ fn a_batch_outlasts_a_server_that_restarts_with_other_namespace_indexes() {
 
 #[test]
 fn a_silent_link_raises_an_alarm_and_in_the_end_holds_the_batch() {
-    let rig = Rig::new(&format!("{PLANT}settings: {{patience: 2s}}"), DOSE);
+    let rig = Rig::new(&format!("{PLANT}settings: {{patience: 2s, request_timeout: 5s}}"), DOSE);
     let cable = Cable::to(rig.sim.endpoint(A).port());
     let endpoints = [cable.endpoint(), rig.sim.endpoint(ModuleId(1)).to_string()];
     rig.folder.write("live.yaml", rig.project.with_endpoints(&endpoints).unwrap());
     let run = dosing(&rig);
     cable.pull();
-    run.finish().exits(4).says("the link to A is down").says("Hold did not reach A.Dose");
+    run.finish()
+        .exits(4)
+        .says("the link to A is down: it did not answer within 5s")
+        .says("Hold did not reach A.Dose");
     cable.plug();
     enough(&rig);
     rig.resume(&[]).exits(0);

@@ -95,6 +95,21 @@ fn with_no_journal_only_hold_stop_and_abort_go_out() {
 }
 
 #[test]
+fn a_hold_that_the_journal_lacks_is_taken_back_at_an_operator_s_word_alone() {
+    let mut bench = Bench::new("", DOSING);
+    bench.pass(2.0).calm().disk_is_full = true;
+    bench.holds_for("the journal cannot be written").pass(5.0).crash().calm().disk_is_full = false;
+    let held = "B.Stir.Start A.Dose.Start A.Dose.Hold B.Stir.Hold";
+    bench.recover().ask(Request::Resume).holds_for("is refused").has_sent(held);
+    let [dose, stir, fill] = ["A.Dose", "B.Stir", "A.Fill"].map(|name| Request::Unhold(bench.service(name)));
+    bench.ask(fill).pass(1.0).has_recorded("A.Fill gets no Unhold");
+    // With one of the two the recipe still cannot finish, so that one stays held as well.
+    bench.ask(dose).ask(Request::Resume).pass(5.0).holds_for("is refused").has_sent(held);
+    bench.ask(stir).ask(Request::Resume).ends(Outcome::Completed);
+    bench.has_sent(&format!("{held} A.Dose.Unhold B.Stir.Unhold A.Dose.Complete B.Stir.Complete"));
+}
+
+#[test]
 fn what_is_pending_is_carried_to_the_next_batch() {
     let project = small_plant(
         "dependencies:

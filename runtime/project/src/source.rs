@@ -1,8 +1,6 @@
 //! Users' files as text, and places in them.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{self, Read};
 use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
@@ -30,7 +28,7 @@ impl Source {
     pub fn read(path: &Path) -> Result<Self, Diagnostic> {
         let name = path.display().to_string();
         let whole = Origin { file: name.as_str().into(), ..Origin::default() };
-        let bytes = read_bytes(path, MAX_BYTES)
+        let bytes = polgate_text::read_file(path, MAX_BYTES)
             .map_err(|cause| Diagnostic::new(Code::Unreadable, &whole, format!("cannot be read: {cause}")))?;
         let text = polgate_text::decode(&bytes)
             .map_err(|cause| Diagnostic::new(Code::Unreadable, &whole, cause.to_string()))?;
@@ -67,19 +65,6 @@ impl Sources {
     pub fn get(&self, name: &str) -> Option<&Arc<Source>> {
         self.0.get(name)
     }
-}
-
-/// A file's bytes, unless there are more than `limit`.
-pub(crate) fn read_bytes(path: &Path, limit: u64) -> io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(limit + 1).read_to_end(&mut bytes)?;
-    if bytes.len() as u64 > limit {
-        return Err(io::Error::new(
-            io::ErrorKind::FileTooLarge,
-            format!("it is larger than {} MiB", limit >> 20),
-        ));
-    }
-    Ok(bytes)
 }
 
 pub(crate) fn digest(name: &str, bytes: &[u8]) -> SourceDigest {

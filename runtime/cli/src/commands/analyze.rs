@@ -1,14 +1,12 @@
 //! `polgate analyze`
 
 use std::fmt::{self, Display, Formatter};
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use polgate_gate::Options;
 use polgate_gate::analysis::{Construction, PlantReport, Report, analyze, plant_net, published_net};
 use polgate_petri::{Net, PlainNet};
-use polgate_text::printable;
+use polgate_text::{printable, read_file};
 use serde_json::json;
 
 use crate::exit::{Ending, Exit, Failure};
@@ -19,11 +17,13 @@ use crate::{load, proof};
 const MOST_DRAWN: usize = 2_000;
 /// How many names of a long list are shown.
 const SHOWN: usize = 20;
-/// More than the PNML reader takes, so that it is the one to say so.
-const MOST_BYTES: u64 = (512 << 20) + 1;
 
 /// Count the markings of a plant or a PNML net, and find what is dead in it
 #[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  polgate analyze plant.yaml --can 'BP11.Dose is Execute and BP11.Drain is Execute'\n  \
+    polgate analyze net.pnml"
+)]
 pub struct Analyze {
     /// A plant file, or a safe net in a .pnml or .xml file
     file: PathBuf,
@@ -78,7 +78,8 @@ impl Analyze {
         }
         let in_file =
             |cause: &dyn Display| Failure::bad_input(format_args!("{}: {cause}", self.file.display()));
-        let bytes = read(&self.file).map_err(|cause| in_file(&format_args!("cannot be read: {cause}")))?;
+        let bytes = read_file(&self.file, PlainNet::MAX_PNML_BYTES as u64)
+            .map_err(|cause| in_file(&format_args!("cannot be read: {cause}")))?;
         let plain = PlainNet::from_pnml(&bytes).map_err(|cause| in_file(&cause))?;
         let analysed = plain.analyze(&self.budget.limit(Options::default(), terminal).budget());
         let (net, analysis) = analysed.map_err(|cause| in_file(&cause))?;
@@ -90,12 +91,6 @@ impl Analyze {
             (None, _) => print(&report, terminal),
         }
     }
-}
-
-fn read(path: &Path) -> std::io::Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    File::open(path)?.take(MOST_BYTES).read_to_end(&mut bytes)?;
-    Ok(bytes)
 }
 
 fn draw(net: &Net, picture: Picture, terminal: Terminal) -> Ending {

@@ -2,7 +2,7 @@
 
 use polgate_model::Origin;
 use polgate_project::{Code, Source};
-use quick_xml::events::Event;
+use polgate_text::{XmlExcess, screen_xml};
 use roxmltree::{Node, ParsingOptions};
 
 use crate::notes::Notes;
@@ -23,8 +23,8 @@ impl<'a> Document<'a> {
         let text = source.text.trim_start();
         let skipped = source.text.len() - text.len();
         let whole = Origin { file: source.name.clone(), ..Origin::default() };
-        if is_too_deep(text) {
-            return notes.fail(Code::Limit, &whole, format!("the XML is nested more than {MAX_DEPTH} deep"));
+        if let Err(excess) = screen_xml(&source.text, MAX_DEPTH, MAX_NODES as usize) {
+            return notes.fail(Code::Limit, &whole, excess.to_string());
         }
         let options = ParsingOptions { nodes_limit: MAX_NODES, ..ParsingOptions::default() };
         match roxmltree::Document::parse_with_options(text, options) {
@@ -33,7 +33,7 @@ impl<'a> Document<'a> {
                 Some(Self { source, xml, skipped, line_starts: std::iter::once(0).chain(breaks).collect() })
             }
             Err(roxmltree::Error::NodesLimitReached) => {
-                notes.fail(Code::Limit, &whole, format!("the XML has more than {MAX_NODES} nodes"))
+                notes.fail(Code::Limit, &whole, XmlExcess::Nodes(MAX_NODES as usize).to_string())
             }
             Err(roxmltree::Error::DtdDetected) => {
                 notes.fail(Code::Syntax, &whole, "BatchML has no DOCTYPE, and entities are not expanded")
@@ -45,20 +45,6 @@ impl<'a> Document<'a> {
     pub fn root(&'a self) -> Element<'a> {
         Element { node: self.xml.root_element(), document: self }
     }
-}
-
-/// Asked of a streaming parser first, because the one that builds the tree recurses.
-fn is_too_deep(text: &str) -> bool {
-    let (mut reader, mut depth) = (quick_xml::Reader::from_str(text), 0);
-    while depth <= MAX_DEPTH {
-        match reader.read_event() {
-            Ok(Event::Start(_)) => depth += 1,
-            Ok(Event::End(_)) => depth = depth.saturating_sub(1),
-            Ok(Event::Eof) | Err(_) => return false,
-            Ok(_) => {}
-        }
-    }
-    true
 }
 
 #[derive(Clone, Copy)]

@@ -1,9 +1,44 @@
 //! A Polaris recipe as its JSON has it. Keys that are not known are kept, so that they can be reported.
 
+use polgate_model::Origin;
+use polgate_project::{Code, Source};
 use serde::Deserialize;
 use serde_json::{Map, Value};
 
+use crate::notes::Notes;
+
 pub(super) type Others = Map<String, Value>;
+
+pub(super) fn parse(source: &Source, notes: &mut Notes) -> Option<Recipe> {
+    let cause = match serde_json::from_str(&source.text) {
+        Ok(recipe) => return Some(recipe),
+        Err(cause) => cause,
+    };
+    // The parser counts a column in bytes, and from 1.
+    let start: usize =
+        source.text.split_inclusive('\n').take(cause.line().saturating_sub(1)).map(str::len).sum();
+    let at = source.text.floor_char_boundary(start + cause.column().saturating_sub(1));
+    let (before, rest) = (&source.text[start..at], &source.text[at..]);
+    let origin = Origin {
+        file: source.name.clone(),
+        line: cause.line(),
+        column: before.chars().count() + 1,
+        span: at..at,
+    };
+    let message = cause.to_string();
+    let message = message.rsplit_once(" column ").map_or(&*message, |(cause, _)| cause);
+    let error = notes.error(Code::Syntax, &origin, format!("this is no Polaris recipe: {message}"));
+    let is_digit = |c: char| c.is_ascii_digit();
+    if rest.starts_with(is_digit) && before.strip_suffix(',').is_some_and(|number| number.ends_with(is_digit))
+    {
+        error.help("a comma ends a value here; if it is a decimal comma, write a point");
+    } else if rest.starts_with(['/', '#']) {
+        error.help("JSON has no comments");
+    } else if rest.starts_with(['\'', '“', '”', '„']) {
+        error.help("JSON takes straight double quotes only");
+    }
+    None
+}
 
 #[derive(Deserialize)]
 pub(super) struct Recipe {

@@ -32,12 +32,7 @@ struct Operation {
 
 pub(crate) fn read(project: &Project, source: &Source, notes: &mut Notes) -> Option<Draft> {
     let origin = Origin { file: source.name.clone(), ..Origin::default() };
-    let mut recipe: format::Recipe = match serde_json::from_str(&source.text) {
-        Ok(recipe) => recipe,
-        Err(cause) => {
-            return notes.fail(Code::Syntax, &origin, format!("this is no Polaris recipe: {cause}"));
-        }
-    };
+    let mut recipe = format::parse(source, notes)?;
     let Some(initial) = recipe.steps.iter().position(|step| step.name == recipe.initial_step) else {
         return notes.fail(
             Code::UnknownName,

@@ -154,6 +154,10 @@ impl Resolver<'_> {
         }
         match self.project.number(&written) {
             Some(number) => Some(Setting { name, value: number.to_string(), comment: written }),
+            None if written.replace([',', '.'], "").trim().parse::<i64>().is_ok() && written.contains(',') => self.fail(
+                Code::Value,
+                format!("{name} of {owner} is `{written}`, which has a comma; write a decimal point, and nothing between thousands"),
+            ),
             None => self.fail(
                 Code::Import,
                 format!("{name} of {owner} is `{written}`, which is no constant; a recipe's values are fixed before it runs, so that the gate can check them"),

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use polgate_text::{DecodeError, printable};
+use polgate_text::{DecodeError, XmlExcess, printable};
 
 /// A file that could not be read as an MTP.
 #[derive(Debug, thiserror::Error)]
@@ -75,6 +75,9 @@ pub enum Problem {
     /// It is past a limit.
     #[error("it is past the limit of {0}")]
     TooLarge(Limit),
+    /// One XML element is past a limit.
+    #[error("{0}")]
+    Crowded(XmlExcess),
 }
 
 /// A limit of the reader. Each is far above what real files need.

@@ -20,8 +20,7 @@ pub(crate) mod texts;
 mod xml;
 
 use std::cell::Cell;
-use std::fs::File;
-use std::io::Read;
+use std::io::ErrorKind;
 use std::path::Path;
 
 use communication::Communication;
@@ -50,18 +49,13 @@ pub fn read_bytes(name: &str, bytes: &[u8]) -> Result<Module, ReadError> {
 /// The name and bytes of a file that is within the limit.
 pub(crate) fn load(path: &Path) -> Result<(String, Vec<u8>), ReadError> {
     let file = path.display().to_string();
-    let content = || {
-        let opened = File::open(path).map_err(Problem::Io)?;
-        let stated = opened.metadata().map_err(Problem::Io)?.len();
-        Limit::FileSize.check(usize::try_from(stated).unwrap_or(usize::MAX))?;
-        let mut bytes = Vec::new();
-        // A pipe states no size.
-        opened.take(Limit::FileSize.value() as u64 + 1).read_to_end(&mut bytes).map_err(Problem::Io)?;
-        Ok(bytes)
-    };
-    match content() {
+    match polgate_text::read_file(path, Limit::FileSize.value() as u64) {
         Ok(bytes) => Ok((file, bytes)),
-        Err(problem) => Err(ReadError { file, entry: None, problem }),
+        Err(cause) => {
+            let is_large = cause.kind() == ErrorKind::FileTooLarge;
+            let problem = if is_large { Problem::TooLarge(Limit::FileSize) } else { Problem::Io(cause) };
+            Err(ReadError { file, entry: None, problem })
+        }
     }
 }
 

@@ -1,5 +1,6 @@
 //! A parsed XML text that knows its lines, and the limits on it.
 
+use polgate_text::{XmlExcess, screen_xml};
 use roxmltree::{Node, ParsingOptions};
 
 use super::error::{Limit, Problem};
@@ -29,6 +30,11 @@ impl<'a> Document<'a> {
             let begins = text.chars().take_while(|&c| c != '\n').take(20).collect();
             return Err(Problem::NotXml { line: skipped + 1, begins });
         }
+        screen_xml(whole, Limit::Depth.value(), Limit::Nodes.value()).map_err(|excess| match excess {
+            XmlExcess::Depth(_) => Problem::TooLarge(Limit::Depth),
+            XmlExcess::Nodes(_) => Problem::TooLarge(Limit::Nodes),
+            other => Problem::Crowded(other),
+        })?;
         let options =
             ParsingOptions { nodes_limit: Limit::Nodes.value() as u32, ..ParsingOptions::default() };
         let xml = roxmltree::Document::parse_with_options(text, options).map_err(|error| {
@@ -48,7 +54,6 @@ impl<'a> Document<'a> {
                 _ => Problem::Xml { line: skipped + at.row, column: at.col, cause },
             }
         })?;
-        Limit::Depth.check(depth(xml.root_element()))?;
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32).collect();
         Ok(Self { path: entry.path.as_deref(), xml, breaks, skipped })
     }
@@ -58,17 +63,6 @@ impl<'a> Document<'a> {
         let start = node.range().start as u32;
         self.skipped + 1 + self.breaks.partition_point(|&offset| offset < start) as u32
     }
-}
-
-fn depth(root: Node<'_, '_>) -> usize {
-    let mut open_until = Vec::new();
-    let mut deepest = 0;
-    for range in root.descendants().filter(Node::is_element).map(|node| node.range()) {
-        while open_until.pop_if(|end| *end <= range.start).is_some() {}
-        open_until.push(range.end);
-        deepest = deepest.max(open_until.len());
-    }
-    deepest
 }
 
 /// The children with this tag, in any namespace.

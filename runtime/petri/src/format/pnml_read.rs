@@ -2,13 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use polgate_text::{DecodeError, printable};
+use polgate_text::{DecodeError, XmlExcess, printable, screen_xml};
 use roxmltree::{Document, Node, ParsingOptions};
 use rustc_hash::FxHashMap;
 
 use crate::{ArcKind, Place, PlainNet, PlainTransition, PlainUnit};
 
-const MAX_BYTES: usize = 512 << 20;
 const MAX_XML_NODES: u32 = 40_000_000;
 const MAX_REFERENCE_CHAIN: usize = 100;
 
@@ -28,7 +27,7 @@ pub struct PnmlError {
 #[non_exhaustive]
 pub enum PnmlProblem {
     /// It is over the size limit.
-    #[error("the file is larger than {} MiB", MAX_BYTES >> 20)]
+    #[error("the file is larger than {} MiB", PlainNet::MAX_PNML_BYTES >> 20)]
     TooLarge,
     /// It is not text.
     #[error(transparent)]
@@ -68,15 +67,24 @@ pub enum PnmlProblem {
         /// The transition.
         transition: String,
     },
+    /// Its XML is past a limit.
+    #[error(transparent)]
+    Excess(XmlExcess),
+    /// It has a DOCTYPE.
+    #[error("PNML has no DOCTYPE, and entities are not expanded")]
+    Doctype,
 }
 
 type Read<T> = Result<T, PnmlError>;
 
 impl PlainNet {
+    /// The size of the largest PNML file that is read.
+    pub const MAX_PNML_BYTES: usize = 512 << 20;
+
     /// Reads a PNML file of up to 512 MiB. A node is named by its `<name>`, or else by its id.
     pub fn from_pnml(bytes: &[u8]) -> Result<Self, PnmlError> {
         let whole = |problem| PnmlError { line: None, problem };
-        if bytes.len() > MAX_BYTES {
+        if bytes.len() > Self::MAX_PNML_BYTES {
             return Err(whole(PnmlProblem::TooLarge));
         }
         let text = polgate_text::decode(bytes).map_err(|error| whole(PnmlProblem::Encoding(error)))?;
@@ -88,9 +96,14 @@ impl PlainNet {
             }
             _ => text,
         };
+        // Pages may nest to any depth, since nothing here recurses.
+        screen_xml(&text, usize::MAX, MAX_XML_NODES as usize)
+            .map_err(|excess| whole(PnmlProblem::Excess(excess)))?;
         let options = ParsingOptions { nodes_limit: MAX_XML_NODES, ..ParsingOptions::default() };
-        let document = Document::parse_with_options(&text, options)
-            .map_err(|error| whole(PnmlProblem::Xml(printable(&error.to_string()).into_owned())))?;
+        let document = Document::parse_with_options(&text, options).map_err(|error| match error {
+            roxmltree::Error::DtdDetected => whole(PnmlProblem::Doctype),
+            error => whole(PnmlProblem::Xml(printable(&error.to_string()).into_owned())),
+        })?;
         let root = document.root_element();
         let nets: Vec<_> =
             [root].into_iter().chain(root.children()).filter(|node| is(*node, "net")).collect();

@@ -11,7 +11,7 @@ use super::{Access, Paths, assemble, inline};
 use crate::Code;
 use crate::diagnostic::{Report, every};
 use crate::names::Names;
-use crate::source::{Text, digest, read_bytes};
+use crate::source::{Text, digest};
 use crate::yaml::{Fields, Node};
 
 const KEYS: &[&str] =
@@ -97,7 +97,7 @@ fn load(
     report: &mut Report,
 ) -> Option<Arc<mtp::Module>> {
     let name = path.display().to_string();
-    let bytes = match read_bytes(path, MAX_MTP_BYTES) {
+    let bytes = match polgate_text::read_file(path, MAX_MTP_BYTES) {
         Ok(bytes) => bytes,
         Err(cause) => {
             return report.fail(Code::Unreadable, named_at, format!("{name} cannot be read: {cause}"));

@@ -1,7 +1,5 @@
 //! `polgate plugin inspect`
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use polgate_plugin_host::Host;
@@ -31,11 +29,8 @@ impl Inspect {
 }
 
 pub fn read(path: &Path) -> Result<Vec<u8>, Failure> {
-    let mut bytes = Vec::new();
-    File::open(path)
-        .and_then(|file| file.take(MAX_BYTES).read_to_end(&mut bytes))
-        .map_err(|cause| Failure::bad_input(format_args!("{} cannot be read: {cause}", path.display())))?;
-    Ok(bytes)
+    polgate_text::read_file(path, MAX_BYTES)
+        .map_err(|cause| Failure::bad_input(format_args!("{} cannot be read: {cause}", path.display())))
 }
 
 /// What a plugin says of itself.

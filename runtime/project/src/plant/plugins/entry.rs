@@ -6,7 +6,7 @@ use polgate_sdk::Manifest;
 use super::{Hosting, Site, describe, settings};
 use crate::diagnostic::{Report, every};
 use crate::plant::Paths;
-use crate::source::{Text, digest, read_bytes};
+use crate::source::{Text, digest};
 use crate::yaml::{Fields, Node};
 use crate::{Code, Grant, Pins};
 
@@ -29,7 +29,7 @@ pub(super) fn read(
     let may_name = modules(fields.items("may_name"), site, report);
     let assumptions = fields.get("assumptions").map_or(Some(false), |node| settings::switch(node, report));
 
-    let bytes = match read_bytes(&path, MAX_BYTES) {
+    let bytes = match polgate_text::read_file(&path, MAX_BYTES) {
         Ok(bytes) => bytes,
         Err(cause) => {
             return report.fail(

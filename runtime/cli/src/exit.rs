@@ -10,9 +10,6 @@ use serde_json::json;
 use crate::snippet;
 use crate::terminal::Terminal;
 
-pub const HELP: &str = "Exit codes: 0 done or verified; 1 refused, or a check failed; 2 bad input or usage; \
-    3 undecided within the budget; 4 the batch did not finish, or a module could not be reached.";
-
 /// After this many, more mistakes only bury the first.
 const SHOWN_ERRORS: usize = 100;
 
@@ -58,6 +55,10 @@ impl Failure {
                 }
                 if errors.len() > SHOWN_ERRORS {
                     terminal.note(format_args!("and {} more errors", errors.len() - SHOWN_ERRORS));
+                }
+                if let Some(first) = errors.first() {
+                    let code = <&str>::from(first.code);
+                    terminal.note(format_args!("For more on such errors, run `polgate explain {code}`."));
                 }
                 (Exit::BadInput, json!(errors))
             }

@@ -1,5 +1,6 @@
 //! The `polgate` program: arguments and terminal output. The work is done in the other crates.
 
+mod arguments;
 mod commands;
 mod exit;
 mod load;
@@ -16,19 +17,8 @@ use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::filter_fn;
 use tracing_subscriber::prelude::*;
 
-use crate::commands::Command;
+use crate::arguments::Arguments;
 use crate::terminal::Terminal;
-
-/// Runs recipes on modular process plants, and refuses those that it cannot prove.
-#[derive(Parser)]
-#[command(version, after_help = exit::HELP)]
-struct Arguments {
-    #[command(subcommand)]
-    command: Command,
-    /// Print the result as one JSON value
-    #[arg(long, global = true)]
-    json: bool,
-}
 
 fn main() -> ExitCode {
     let Arguments { command, json } = Arguments::parse();
@@ -40,6 +30,7 @@ fn main() -> ExitCode {
     let no_keys =
         filter_fn(|log| log.target().starts_with("polgate") || *log.level() <= tracing::Level::WARN);
     let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(false);
-    log.finish().with(no_keys).init();
+    // Its own complaint about a closed pipe would panic, in the middle of a batch.
+    log.log_internal_errors(false).finish().with(no_keys).init();
     command.run(terminal).unwrap_or_else(|failure| failure.report(terminal)).into()
 }

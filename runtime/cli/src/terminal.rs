@@ -17,7 +17,8 @@ pub enum Style {
 impl Style {
     fn of(stream: &impl IsTerminal) -> Self {
         let declined = std::env::var_os("NO_COLOR").is_some_and(|value| !value.is_empty());
-        if stream.is_terminal() && !declined { Self::Colour } else { Self::Plain }
+        let unable = std::env::var_os("TERM").is_some_and(|name| name == "dumb");
+        if stream.is_terminal() && !declined && !unable { Self::Colour } else { Self::Plain }
     }
 }
 

@@ -12,6 +12,7 @@ mod plugin;
 mod project;
 mod recipe;
 mod scenario;
+mod schema;
 mod source;
 mod yaml;
 
@@ -22,4 +23,5 @@ pub use plugin::{Grant, Pins, Plugin, PluginFailure, PluginHost};
 pub use project::Project;
 pub use recipe::Declared;
 pub use scenario::{Control, Expectation, Scenario};
+pub use schema::Schema;
 pub use source::{Source, Sources};

@@ -16,6 +16,7 @@ use crate::terminal::Terminal;
 
 /// List, trust and diagnose the certificates of secured links
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  polgate certs list plant.yaml")]
 pub struct Certs {
     #[command(subcommand)]
     action: Action,
@@ -24,6 +25,7 @@ pub struct Certs {
 #[derive(clap::Subcommand)]
 enum Action {
     /// Show polgate's own certificate, making it if a secured link needs one, and those trusted for each module
+    #[command(after_help = "Example:\n  polgate certs list plant.yaml")]
     List {
         /// The plant file
         plant: PathBuf,
@@ -41,7 +43,8 @@ enum Action {
         proof: Proof,
     },
     /// Show what each module's server offers, and try to log in. Writes nothing to it
-    #[command(after_help = "A refused certificate or login gives exit code 1, a server out of reach 4.")]
+    #[command(after_help = "A refused certificate or login gives exit code 1, a server out of reach 4.\n\n\
+        Example:\n  polgate certs diagnose plant.yaml BP11")]
     Diagnose {
         /// The plant file
         plant: PathBuf,

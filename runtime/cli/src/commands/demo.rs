@@ -44,6 +44,7 @@ const SPEED: f64 = 5.0;
 
 /// Simulate the example plant, see one recipe refused and another run over OPC UA
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  polgate demo\n  polgate demo --serve")]
 pub struct Demo {
     /// Open the control room on it instead, until Ctrl-C
     #[arg(long)]

@@ -17,8 +17,10 @@ const SHOWN: usize = 20;
 
 /// Check each module's server against its MTP: reach, certificate, clock and nodes. Writes nothing to it
 #[derive(clap::Args)]
-#[command(after_help = "Example: polgate doctor plant.yaml\n\n\
-    A node that differs, or a refused certificate or login, gives exit code 1; a module out of reach gives 4.")]
+#[command(
+    after_help = "A node that differs, or a refused certificate or login, gives exit code 1; a module out of reach gives 4.\n\n\
+    Example:\n  polgate doctor plant.yaml"
+)]
 pub struct Doctor {
     /// The plant file
     plant: PathBuf,

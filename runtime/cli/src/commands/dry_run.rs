@@ -19,7 +19,7 @@ use crate::{load, operator, proof};
 /// Verify a recipe, then run it on simulated modules in virtual time
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example: polgate dry-run plant.yaml recipe.yaml --scenario slow.yaml --gantt batch.svg"
+    after_help = "Example:\n  polgate dry-run plant.yaml recipe.yaml --scenario slow.yaml --gantt batch.svg"
 )]
 pub struct DryRun {
     /// The plant file

@@ -32,13 +32,14 @@ impl Init {
             StartError::Plant(mistakes) => Failure::Files(mistakes),
             other => Failure::bad_input(other),
         })?;
-        let files: Vec<_> = started.files.iter().map(|file| file.display().to_string()).collect();
+        let [files, schemas] = [&started.files, &started.schemas]
+            .map(|paths| Vec::from_iter(paths.iter().map(|path| path.display().to_string())));
         if terminal.json {
-            terminal.print_json(&json!({ "files": files, "runs": started.runs }))?;
+            terminal.print_json(&json!({ "files": files, "schemas": schemas, "runs": started.runs }))?;
             return Ok(Exit::Done);
         }
         terminal.write(|out| {
-            files.iter().try_for_each(|file| writeln!(out, "wrote {}", printable(file)))?;
+            files.iter().chain(&schemas).try_for_each(|file| writeln!(out, "wrote {}", printable(file)))?;
             writeln!(out, "The recipe runs {}.", printable(&started.runs.join(", then ")))?;
             writeln!(out, "\nNext, in {}:\n{NEXT}", printable(&self.dir.display().to_string()))
         })?;

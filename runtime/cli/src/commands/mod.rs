@@ -2,19 +2,23 @@
 
 mod analyze;
 mod certs;
+mod completions;
 mod demo;
 mod doctor;
 mod dry_run;
+mod explain;
 mod export;
 mod import;
 mod init;
 mod inspect;
 mod lint;
+mod man;
 mod net;
 mod plugin;
 mod record;
 mod resume;
 mod run;
+mod schema;
 mod serve;
 mod simulate;
 mod user;
@@ -44,6 +48,10 @@ pub enum Command {
     Plugin(plugin::Plugin),
     Certs(certs::Certs),
     Doctor(doctor::Doctor),
+    Explain(explain::Explain),
+    Schema(schema::SchemaCommand),
+    Completions(completions::Completions),
+    Man(man::Man),
 }
 
 impl Command {
@@ -68,6 +76,10 @@ impl Command {
             Self::Certs(command) => command.run(terminal),
             Self::Doctor(command) => command.run(terminal),
             Self::Plugin(command) => command.run(terminal),
+            Self::Explain(command) => command.run(terminal),
+            Self::Schema(command) => command.run(terminal),
+            Self::Completions(command) => command.run(terminal),
+            Self::Man(command) => command.run(terminal),
         }
     }
 }

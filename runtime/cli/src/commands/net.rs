@@ -17,6 +17,7 @@ const MOST_TRANSITIONS: usize = 1_000_000;
 
 /// Write the Petri net of a plant, alone or with a recipe
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  polgate net plant.yaml recipe.yaml --reduced --format svg > net.svg")]
 pub struct Net {
     /// The plant file
     plant: PathBuf,

@@ -14,7 +14,7 @@ use crate::terminal::Terminal;
 
 /// Print a batch's record, also while it runs
 #[derive(clap::Args)]
-#[command(after_help = "Example: polgate record --data batches 3 --format html > batch-3.html")]
+#[command(after_help = "Example:\n  polgate record --data batches 3 --format html > batch-3.html")]
 pub struct RecordCommand {
     /// The folder for journals and records
     #[arg(long, value_name = "DIR")]

@@ -12,7 +12,7 @@ use crate::terminal::Terminal;
 
 /// Go on with the batches that were interrupted or held
 #[derive(clap::Args)]
-#[command(after_help = "Example: polgate resume plant.yaml --data batches")]
+#[command(after_help = "Example:\n  polgate resume plant.yaml --data batches")]
 pub struct Resume {
     /// The plant file, for the modules' endpoints; a batch keeps the rules that it began with
     plant: PathBuf,

@@ -16,7 +16,7 @@ use crate::terminal::Terminal;
 #[derive(clap::Args)]
 #[command(
     after_help = "While it runs, type pause, hold, resume, stop or abort. Ctrl-C holds the batch and leaves.\n\n\
-    Example: polgate run plant.yaml charge.yaml --data batches --set volume=3.5"
+    Example:\n  polgate run plant.yaml charge.yaml --data batches --set volume=3.5"
 )]
 pub struct Run {
     /// The plant file

@@ -17,7 +17,7 @@ use crate::{load, operator};
 
 /// Serve each module of a plant over OPC UA on a free loopback port, until Ctrl-C
 #[derive(clap::Args)]
-#[command(after_help = "Example: polgate simulate plant.yaml --write-plant live.yaml --speed 10")]
+#[command(after_help = "Example:\n  polgate simulate plant.yaml --write-plant live.yaml --speed 10")]
 pub struct Simulate {
     /// The plant file
     plant: PathBuf,

@@ -17,6 +17,8 @@ use crate::{load, proof};
 
 /// Check recipes against a plant, offline
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  polgate verify plant.yaml charge.yaml --set volume=3.5\n  \
+    polgate verify plant.yaml start-up.yaml run.yaml shut-down.yaml")]
 pub struct Verify {
     /// The plant file
     plant: PathBuf,

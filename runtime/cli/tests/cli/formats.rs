@@ -10,18 +10,6 @@ use crate::rig::{RESUME, Rig};
 
 pub const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
 
-pub fn copy(from: &Path, to: &Path) {
-    fs::create_dir_all(to).unwrap();
-    for entry in fs::read_dir(from).unwrap().map(Result::unwrap) {
-        let target = to.join(entry.file_name());
-        if entry.path().is_dir() {
-            copy(&entry.path(), &target)
-        } else {
-            fs::write(target, fs::read(entry.path()).unwrap()).unwrap()
-        }
-    }
-}
-
 /// The batch was held while it dosed, with a force pending, a milestone reached and a timer running.
 #[test]
 fn a_held_batch_of_format_1_is_read_checked_and_resumed() {
@@ -30,7 +18,7 @@ fn a_held_batch_of_format_1_is_read_checked_and_resumed() {
     let rig = Rig::with(plant.strip_prefix("version: 1\n").unwrap(), "", |setup, _| {
         setup.begins.extend(ServiceId::all(2).zip(held))
     });
-    copy(Path::new(FIXTURES), rig.folder.path());
+    rig.folder.copy_in(Path::new(FIXTURES), "");
     rig.folder.run(&["verify", "plant.yaml", "recipe.yaml"]).exits(0);
     assert_eq!(rig.commands(), ["A.Fill.Start", "A.Dose.Start", "A.Dose.Hold"]);
     assert_eq!(rig.recorded("began")[0]["parameters"][0]["value"], 1.5);

@@ -32,6 +32,14 @@ impl Folder {
         path
     }
 
+    /// Copies all that another folder holds to a place in this one.
+    pub fn copy_in(&self, from: &Path, to: &str) {
+        for file in files_in(from) {
+            let name = Path::new(to).join(file.strip_prefix(from).unwrap());
+            self.write(name.to_str().unwrap(), fs::read(&file).unwrap());
+        }
+    }
+
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_polgate"));
         command.args(arguments).current_dir(self.path()).stdin(Stdio::null());
@@ -42,6 +50,17 @@ impl Folder {
     pub fn run(&self, arguments: &[&str]) -> Ran {
         self.command(arguments).output().unwrap().into()
     }
+}
+
+/// The files in a folder and in those within it, in order.
+pub fn files_in(folder: &Path) -> Vec<PathBuf> {
+    let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.sort();
+    paths.into_iter().flat_map(|path| if path.is_dir() { files_in(&path) } else { vec![path] }).collect()
+}
+
+pub fn fixtures(name: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures").join(name)
 }
 
 impl From<Output> for Ran {

@@ -5,8 +5,9 @@ use std::time::Duration;
 
 use polgate_gate::{Options, Verdict, verify};
 use polgate_model::{Batch, Parameter, ProcedureId, Quantity, ServiceId, Value, ValueKind};
-use polgate_project::Project;
+use polgate_project::{Project, Schema};
 
+use super::modeline;
 use crate::yaml::{literal, remark, scalar};
 
 const HEAD: &str = "\
@@ -21,7 +22,7 @@ do:
 /// The recipe's text, and the procedures that it runs; `None` if no module has one that verifies.
 pub(super) fn write(project: &Project) -> Option<(String, Vec<String>)> {
     let plant = &project.plant;
-    let (mut recipe, mut runs) = (HEAD.to_owned(), Vec::new());
+    let (mut recipe, mut runs) = (modeline(Schema::Recipe) + HEAD, Vec::new());
     for module in 0..plant.modules.len() {
         let services = plant.service_ids().filter(|&service| plant[service].module.index() == module);
         let mut candidates: Vec<_> = services

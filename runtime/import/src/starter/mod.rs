@@ -7,7 +7,7 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{self, Path, PathBuf};
 
-use polgate_project::{Diagnostics, Project};
+use polgate_project::{Diagnostics, Project, Schema};
 
 use crate::yaml::scalar;
 
@@ -21,6 +21,8 @@ pub struct Started {
     pub files: Vec<PathBuf>,
     /// The procedures that the recipe runs, as `M.S.P`.
     pub runs: Vec<String>,
+    /// The JSON Schemas that were written beside them, for editors.
+    pub schemas: Vec<PathBuf>,
 }
 
 /// Why no project was started. Nothing is left behind.
@@ -54,7 +56,8 @@ struct Member {
     copy: String,
 }
 
-/// Writes plant.yaml, a recipe.yaml that verifies, and copies of the MTPs into a folder, which need not exist.
+/// Writes plant.yaml, a recipe.yaml that verifies, copies of the MTPs and the schemas into a folder, which need
+/// not exist.
 pub fn start_project(folder: &Path, mtps: &[PathBuf]) -> Result<Started, StartError> {
     let failed = |path: &Path| {
         let path = path.to_owned();
@@ -97,17 +100,36 @@ pub fn start_project(folder: &Path, mtps: &[PathBuf]) -> Result<Started, StartEr
     if let Some((path, _)) = files.iter().find(|(path, _)| path.symlink_metadata().is_ok()) {
         return Err(StartError::Exists(path.clone()));
     }
-    fs::create_dir_all(folder.join("mtp")).map_err(failed(folder))?;
+    let own = files.len();
+    let schemas = Schema::ALL.iter().map(|&schema| (folder.join(schema_path(schema)), schema.to_json()));
+    let absent = schemas.filter(|(path, _)| path.symlink_metadata().is_err());
+    files.extend(absent.map(|(path, schema)| (path, format!("{schema:#}\n").into_bytes())));
+    let mut files = write_new(files)?;
+    Ok(Started { schemas: files.split_off(own), files, runs })
+}
+
+/// Writes all of the files or none.
+fn write_new(files: Vec<(PathBuf, Vec<u8>)>) -> Result<Vec<PathBuf>, StartError> {
     let mut written = Vec::new();
     for (path, bytes) in files {
-        let created = File::create_new(&path).inspect(|_| written.push(path.clone()));
+        let created = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&path));
+        let created = created.inspect(|_| written.push(path.clone()));
         if let Err(cause) = created.and_then(|mut file| file.write_all(&bytes)) {
             // The first failure is the one to report, whether or not clearing up succeeds.
             written.iter().for_each(|path| drop(fs::remove_file(path)));
             return Err(StartError::File(path, cause));
         }
     }
-    Ok(Started { files: written, runs })
+    Ok(written)
+}
+
+fn schema_path(schema: Schema) -> String {
+    format!("schemas/{}.json", schema.name())
+}
+
+/// The comment by which an editor finds a file's schema.
+fn modeline(schema: Schema) -> String {
+    format!("# yaml-language-server: $schema={}\n", schema_path(schema))
 }
 
 /// The first of some names that is not taken. Letter case does not count, as on some file systems.
@@ -131,7 +153,7 @@ fn plant_text(name: &str, members: &[Member], path: impl Fn(&Member) -> String) 
         )
     };
     format!(
-        "# The plant: its modules, and the rules between them. Paths are relative to this file.
+        "{}# The plant: its modules, and the rules between them. Paths are relative to this file.
 version: 1
 name: {}
 
@@ -146,6 +168,7 @@ modules:
 # never:
 #   - Module.Dose is Execute and Module.Drain is Execute
 ",
+        modeline(Schema::Plant),
         scalar(name),
         members.iter().zip(FIRST_PORT..).map(module).collect::<String>()
     )

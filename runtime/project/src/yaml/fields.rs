@@ -22,6 +22,8 @@ pub(crate) struct Fields<'a> {
 impl<'a> Fields<'a> {
     /// Reports every key that is not `known`. `what` names the map, such as "a transition".
     pub fn of(node: &'a Node, what: &'a str, known: &[&str], report: &mut Report) -> Option<Self> {
+        #[cfg(test)]
+        crate::schema::tests::note_keys(known);
         let entries = node.entries(what, report)?;
         let mut has_unknown = false;
         for (at, (key, value)) in entries.iter().enumerate() {

@@ -89,6 +89,8 @@ impl Node {
     /// One of some fixed words, in any letter case and with `-`, `_` or a space between its parts.
     pub fn keyword<T: Copy>(&self, choices: &[(&str, T)], report: &mut Report) -> Option<T> {
         let words = || choices.iter().map(|choice| choice.0);
+        #[cfg(test)]
+        crate::schema::tests::note_words(words());
         let expected = words().map(|word| format!("`{word}`")).collect::<Vec<_>>().join(" or ");
         let text = self.text(&expected, report)?;
         let found = choices.iter().find(|choice| same_word(choice.0, &text.value));

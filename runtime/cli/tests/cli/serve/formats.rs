@@ -7,7 +7,7 @@ use polgate_model::{ProcedureId, ServiceId, ServiceState, State};
 use serde_json::json;
 
 use super::{Room, SERVE};
-use crate::formats::{FIXTURES, copy};
+use crate::formats::FIXTURES;
 use crate::rig::Rig;
 
 const TOKEN: &str = "Bearer polgate_86afacc01dffe04de9dbd82d6fd6e99d654654d578c057dbe1d1b0145eb32934";
@@ -20,7 +20,7 @@ fn a_server_s_data_folder_of_format_1_opens_whole() {
     let rig = Rig::with(plant.strip_prefix("version: 1\n").unwrap(), "", |setup, _| {
         setup.begins.extend(ServiceId::all(2).zip(states))
     });
-    copy(&Path::new(FIXTURES).join("served"), &rig.folder.path().join("data"));
+    rig.folder.copy_in(&Path::new(FIXTURES).join("served"), "data");
     let room = Room::of(&rig, rig.spawn(&[SERVE, &["--trend-days", "65535"]].concat()));
     let script = room.stranger().with("authorization", TOKEN);
     let get = |path: &str| script.get(path).is(200);

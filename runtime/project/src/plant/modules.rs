@@ -30,6 +30,8 @@ pub struct Binding {
     pub endpoint: Option<String>,
     /// How its server is to be spoken to.
     pub access: Access,
+    /// What it is for in this plant: its `description` in the plant file.
+    pub purpose: Option<String>,
 }
 
 pub(super) fn read(
@@ -60,6 +62,7 @@ pub(super) fn read(
                 description,
                 mtp,
                 access,
+                purpose: fields.text("description", &mut Report::default()).map(|text| text.value.clone()),
             })
         });
         assemble::add_module(name, binding.as_ref(), parts, names);

@@ -49,6 +49,8 @@ pub struct Declared {
     pub default: Option<String>,
     /// The unit that it states apart from its default.
     pub unit: Option<String>,
+    /// What it is for.
+    pub description: Option<String>,
 }
 
 impl Source {
@@ -73,8 +75,10 @@ impl Source {
                 Some(fields) => (fields.get("default"), fields.get("unit")),
                 None => (Some(node).filter(|node| !node.items().is_empty()), None),
             };
-            let mut written = |node: Option<&Node>| Some(node?.text("a value", report)?.value.clone());
-            Declared { name: name.value.clone(), default: written(default), unit: written(unit) }
+            let about = fields.as_ref().and_then(|fields| fields.get("description"));
+            let [default, unit, description] =
+                [default, unit, about].map(|node| Some(node?.text("a value", report)?.value.clone()));
+            Declared { name: name.value.clone(), default, unit, description }
         };
         declared.into_iter().flatten().map(declare).collect()
     }

@@ -29,6 +29,8 @@ struct ModuleSummary {
     name: String,
     /// The name in its MTP.
     r#type: Option<String>,
+    /// As the plant file has it.
+    description: Option<String>,
     services: Vec<String>,
     signals: Vec<String>,
 }
@@ -53,6 +55,8 @@ struct Dependency {
     #[schemars(extend("enum" = ["runtime", "module"]))]
     enforced_by: &'static str,
     text: String,
+    /// In its author's words.
+    reason: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -88,6 +92,7 @@ fn summary(app: &App, module: ModuleId) -> ModuleSummary {
     ModuleSummary {
         name: app.plant()[module].name.clone(),
         r#type: binding.mtp.as_ref().map(|_| binding.description.name.clone()),
+        description: binding.purpose.clone(),
         services: list.services.iter().map(|&service| app.plant().service_name(service)).collect(),
         signals: list.signals.iter().map(ToString::to_string).collect(),
     }
@@ -141,6 +146,7 @@ fn dependency(plant: &model::Plant, rule: &model::Dependency) -> Dependency {
         command: rule.target.command.name(),
         enforced_by: if rule.enforced_by == Party::Runtime { "runtime" } else { "module" },
         text: plant.dependency_text(rule),
+        reason: rule.claim.reason.clone(),
     }
 }
 

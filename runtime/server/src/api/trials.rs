@@ -47,6 +47,7 @@ struct RecipeParameter {
     name: String,
     default: Option<String>,
     unit: Option<String>,
+    description: Option<String>,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -87,7 +88,12 @@ pub async fn check(call: Call<Nothing, Trial>) -> Result<Json<Check>, Problem> {
                     .map(|found| Diagnostic::all(found, &source.name))
                     .unwrap_or_default(),
                 parameters: declared
-                    .map(|each| RecipeParameter { name: each.name, default: each.default, unit: each.unit })
+                    .map(|each| RecipeParameter {
+                        name: each.name,
+                        default: each.default,
+                        unit: each.unit,
+                        description: each.description,
+                    })
                     .collect(),
                 chart: chart.ok().map(|chart| Chart::of(Batch { plant: app.plant(), chart: &chart })),
             }))

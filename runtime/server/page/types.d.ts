@@ -12,8 +12,9 @@ export type Dependency = {
   command: string;
   enforced_by: "runtime" | "module";
   text: string;
+  reason: string | null;
 };
-export type ModuleSummary = { name: string; type: string | null; services: string[]; signals: string[] };
+export type ModuleSummary = { name: string; type: string | null; description: string | null; services: string[]; signals: string[] };
 export type Move = { from: string; command: string | null; to: string };
 export type Plant = {
   name: string;
@@ -106,7 +107,7 @@ export type Chart = {
   transitions: { from: string[]; to: string[]; when: string; line: number | null }[];
   svg: string;
 };
-export type RecipeParameter = { name: string; default: Value; unit: string | null };
+export type RecipeParameter = { name: string; default: Value; unit: string | null; description: string | null };
 export type Check = { diagnostics: Diagnostic[]; parameters: RecipeParameter[]; chart: Chart | null };
 export type Frame = { text: string; steps: string[]; services: Record<string, string> };
 export type Finding = {

@@ -35,9 +35,12 @@ export function valueText(value) {
   return String(Math.abs(value) >= 1e4 ? Math.round(value) : Number(value.toPrecision(5)));
 }
 
-/** @param {string} text */
+/**
+ * A text that plainly begins with a name is left as it is.
+ * @param {string} text
+ */
 export function capital(text) {
-  return text.charAt(0).toUpperCase() + text.slice(1);
+  return /^[^\s._/]*[._/]\S/.test(text) ? text : text.charAt(0).toUpperCase() + text.slice(1);
 }
 
 /**

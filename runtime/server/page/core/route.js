@@ -4,7 +4,7 @@
  * @typedef {object} View
  * @property {string} title
  * @property {(query: URLSearchParams) => import("./dom.js").Content} draw
- * @property {string} [values] The module whose values it shows.
+ * @property {string | true} [values] The module whose values it shows, or true for all.
  * @property {() => void} [close]
  */
 

@@ -15,7 +15,7 @@ const RETRY = 1000;
  */
 const STREAMS = 3;
 
-/** @type {string | null} The module whose values are wanted, "" for none, and null while nobody is signed in. */
+/** @type {string | true | null} The module whose values are wanted, "" for none, true for all, and null while nobody is signed in. */
 let wanted = null;
 let following = new AbortController();
 let silence = 0;
@@ -27,7 +27,7 @@ addEventListener("offline", () => {
   restart();
 });
 
-/** @param {string | null} module */
+/** @param {typeof wanted} module */
 export function follow(module) {
   if (module === wanted) return;
   wanted = module;
@@ -39,7 +39,7 @@ function restart() {
   following = new AbortController();
   if (wanted === null || document.hidden) return setStale(true);
   silence ||= setTimeout(setStale, SILENCE, true);
-  void keepFollowing(url`values=${wanted}`, following.signal);
+  void keepFollowing(wanted === true ? "" : url`values=${wanted}`, following.signal);
 }
 
 /**

@@ -56,7 +56,7 @@ export function drawNotices() {
       h(
         "p.notice",
         { key: id, class: failed && "failed" },
-        h("span", null, failed && h("strong", null, "Failed. "), capital(text)),
+        h("span", null, failed && h("strong", null, "Failed. "), capital(text.replaceAll("`", ""))),
         failed && h("button", { type: "button", onclick: () => dismiss(id) }, "Dismiss"),
       ),
     ),

@@ -61,6 +61,19 @@ export function row(key, cells, classes) {
   return h("tr", { key, class: classes }, cells.map((cell) => h("td", null, cell)));
 }
 
+/**
+ * A message of the server's, which quotes conditions and rules between backticks.
+ * @param {string} text
+ */
+export function prose(text) {
+  return text.split(/`([^`]+)`/).map((part, at) => (at % 2 ? h("code", null, part) : part));
+}
+
+/** @param {string} text */
+export function sentence(text) {
+  return prose(capital(text));
+}
+
 /** @param {Content} text */
 export function empty(text) {
   return h("p.empty", null, text);
@@ -71,17 +84,18 @@ export function empty(text) {
  * @param {{ error: string | null }} remote
  */
 export function pending({ error }) {
-  return error ? h("p.problem", { role: "alert" }, capital(error)) : empty("Loading…");
+  return error ? h("p.problem", { role: "alert" }, sentence(error)) : empty("Loading…");
 }
 
 /**
  * @param {string} label
  * @param {Props} props
  * @param {Content} [note]
+ * @param {string | null} [unit]
  */
-export function field(label, props, note) {
+export function field(label, props, note, unit) {
   const input = h("input", { autocomplete: "off", spellcheck: "false", ...props });
-  return h("label.field", { key: label }, h("span", null, label), input, note && h("small", null, note));
+  return h("label.field", { key: label }, h("span", null, label), unit ? h("div.together", null, input, unit) : input, note && h("small", null, note));
 }
 
 /**
@@ -114,6 +128,6 @@ export function select(label, options, chosen, onChange) {
  */
 export function folded(title, items) {
   if (items.length === 0) return null;
-  const list = h("ul", null, items.map((item) => h("li", null, item)));
+  const list = h("ul", null, items.map((item) => h("li", null, prose(item))));
   return h("details", null, h("summary", null, `${title} (${items.length})`), list);
 }

@@ -3,6 +3,7 @@
 import { h } from "../core/dom.js";
 import { clock } from "../core/format.js";
 import { PRIORITIES, acknowledgeButton, prioritySign, standingAlarms } from "../parts/alarm.js";
+import { prose } from "../parts/widgets.js";
 
 export function alarmBanner() {
   const alarms = standingAlarms();
@@ -23,7 +24,7 @@ export function alarmBanner() {
         ? [
             prioritySign(first.priority),
             h("time", null, clock(first.raised)),
-            h("span.live", { title: first.message }, h("b", null, first.source), " ", first.message, !first.active && " (cleared)"),
+            h("span.live", { title: first.message }, h("b", null, first.source), " ", prose(first.message), !first.active && " (cleared)"),
           ]
         : h("span.live.soft", null, "No alarms"),
     ),

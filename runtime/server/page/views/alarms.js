@@ -8,7 +8,7 @@ import { acknowledge, acknowledgeButton, prioritySign, standingAlarms } from "..
 import { ask } from "../parts/dialog.js";
 import { Pages } from "../parts/pages.js";
 import { batchLink } from "../parts/status.js";
-import { button, heading, panel, row, table } from "../parts/widgets.js";
+import { button, heading, panel, row, sentence, table } from "../parts/widgets.js";
 
 /** @import { Alarm } from "../types.js" */
 
@@ -62,7 +62,7 @@ function alarmRow(alarm, stands) {
     h("span.together", null, prioritySign(priority), capital(priority)),
     h("time", null, dateTime(raised)),
     [h("b", null, source), h("small.below", null, kind)],
-    [capital(message), batch !== null && [" · ", batchLink(batch)]],
+    [sentence(message), batch !== null && [" · ", batchLink(batch)]],
     h("span", { class: stands && "live" }, active ? h("b", null, "Active") : cleared && h("time", null, dateTime(cleared))),
     acknowledged ? [acknowledged.user, h("small.below", null, dateTime(acknowledged.time))] : stands ? acknowledgeButton(alarm) : "No",
   ];

@@ -57,7 +57,7 @@ export function dependenciesView(plant) {
       setQuery({ module: name });
     };
     const legend = KINDS.map((kind) => h("span.soft", null, h("b", null, kind[0].toUpperCase()), kind.slice(1)));
-    const rows = listed.map(({ kind, enforced_by, text }, index) => row(index, [capital(kind), text, enforced_by]));
+    const rows = listed.map(({ enforced_by, text, reason }, index) => row(index, [[capital(text), reason && h("p.soft", null, capital(reason))], enforced_by]));
     return [
       heading("Dependencies", count(rules.length, "rule"), select("Module", options, module, choose)),
       h(
@@ -67,10 +67,10 @@ export function dependenciesView(plant) {
         h(
           "div.stack",
           null,
-          panel(cell ? `${cell.source} on ${cell.target}` : "Rules", table(["Kind", "Rule", "Enforced by"], rows, "No rules."), {
+          nevers.length > 0 && !cell && panel("Never", h("ul.waits", null, nevers.map((never) => h("li", null, never)))),
+          panel(cell ? `${cell.source} on ${cell.target}` : "Rules", table(["Rule", "Enforced by"], rows, "No rules."), {
             tools: cell && button("Show all", () => (cell = null)),
           }),
-          nevers.length > 0 && panel("Never", h("ul.waits", null, nevers.map((never) => h("li", null, never)))),
         ),
       ),
     ];

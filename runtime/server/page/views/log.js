@@ -1,10 +1,10 @@
 // Who changed what.
 
 import { h } from "../core/dom.js";
-import { capital, dateTime } from "../core/format.js";
+import { dateTime } from "../core/format.js";
 import { every } from "../core/remote.js";
 import { Pages } from "../parts/pages.js";
-import { heading, row, table } from "../parts/widgets.js";
+import { heading, row, sentence, table } from "../parts/widgets.js";
 
 /** @import { LogEntry } from "../types.js" */
 
@@ -14,7 +14,7 @@ export function logView() {
 
   /** @param {LogEntry[]} entries */
   function list(entries) {
-    const rows = entries.map(({ seq, time, user, action }) => row(seq, [seq, h("time", null, dateTime(time)), h("b", null, user), capital(action)]));
+    const rows = entries.map(({ seq, time, user, action }) => row(seq, [seq, h("time", null, dateTime(time)), h("b", null, user), sentence(action)]));
     return table(["No.", "Time", "User", "Action"], rows, "Nobody has changed anything yet.");
   }
 

@@ -6,9 +6,10 @@ import { capital } from "../../core/format.js";
 import { ask } from "../../parts/dialog.js";
 import { act } from "../../parts/notices.js";
 import { question, serviceQuestion } from "../../parts/question.js";
+import { prose } from "../../parts/widgets.js";
 
 /** @param {import("../../types.js").LiveBatch} batch */
-export function attention({ id, interrupted, reason, questions, doubts, owns }) {
+export function attention({ id, status, interrupted, reason, questions, doubts, owns }) {
   /**
    * @param {string} service
    * @param {boolean} taken
@@ -21,7 +22,7 @@ export function attention({ id, interrupted, reason, questions, doubts, owns }) 
   return [
     interrupted &&
       h("p.problem", null, "This batch was interrupted, and keeps its services. Look at the plant, then resume, stop or abort it."),
-    reason && h("p.caution.live", null, capital(reason)),
+    reason && h("p.caution.live", null, h("b", null, `${capital(status)}: `), prose(reason)),
     doubts.map((service) =>
       question("In doubt", `Did ${service} take its last command? Look at the module.`, [
         ["It did", () => settle(service, true)],

@@ -2,13 +2,13 @@
 
 import { url } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, dateTime } from "../../core/format.js";
+import { dateTime } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { Remote, every } from "../../core/remote.js";
 import { controlButton } from "../../parts/batch-control.js";
 import { ChartView } from "../../parts/chart.js";
 import { badge, batchBadge, serviceAddress, serviceBadge } from "../../parts/status.js";
-import { empty, heading, panel, pending } from "../../parts/widgets.js";
+import { empty, heading, panel, pending, prose } from "../../parts/widgets.js";
 import { attention } from "./attention.js";
 import { RecordPanel, timeline } from "./record.js";
 
@@ -33,7 +33,7 @@ export function batchView(id) {
    * @param {Chart | null} chart
    */
   function running(batch, chart) {
-    const waits = batch.waits.map((wait) => h("li", null, h("span.live", null, capital(wait))));
+    const waits = batch.waits.map((wait) => h("li", null, h("span.live", null, prose(wait))));
     const services = batch.owns.map((service) => h("li", { key: service }, h("a", { href: serviceAddress(service) }, service), serviceBadge(service)));
     return h(
       "div.batch",
@@ -44,7 +44,7 @@ export function batchView(id) {
         null,
         attention(batch),
         panel("Waiting for", waits.length > 0 ? h("ul.waits", null, waits) : empty(h("span.live", null, "No step is waiting."))),
-        panel("Its services", h("ul.states", null, services)),
+        panel("Its services", h("ul.states.columns", null, services)),
       ),
     );
   }
@@ -66,7 +66,7 @@ export function batchView(id) {
       h(
         "div.stack",
         null,
-        reason && h("p.caution", null, capital(reason)),
+        reason && h("p.caution", null, prose(reason)),
         now && running(now, batch.chart),
         record ? [timeline(record), recordPanel.draw(record)] : pending(remoteRecord),
       ),

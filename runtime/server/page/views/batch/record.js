@@ -2,8 +2,8 @@
 
 import { url } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, clock, count, dateTime, duration, matches } from "../../core/format.js";
-import { button, panel, row, search, table } from "../../parts/widgets.js";
+import { capital, count, dateTime, duration, matches } from "../../core/format.js";
+import { button, panel, prose, row, search, table } from "../../parts/widgets.js";
 
 /** @import { BatchRecord, Span } from "../../types.js" */
 
@@ -27,7 +27,7 @@ export class RecordPanel {
       .slice(-this.#shown)
       .reverse()
       .map(({ seq, time, kind, text }) =>
-        row(seq, [seq, h("time", { title: dateTime(time) }, clock(time)), h("span.soft", null, kind), text], ABNORMAL.includes(kind) && "abnormal"),
+        row(seq, [seq, h("time", null, dateTime(time)), h("span.soft", null, kind), prose(text)], ABNORMAL.includes(kind) && "abnormal"),
       );
     const tools = [
       search("Find an entry", (text) => (this.#filter = text)),
@@ -58,7 +58,7 @@ export function timeline({ events, steps, services }) {
       const bars = runs.map(({ from, seconds }) => h("i", { style: `left: ${share(Date.parse(from) - begin)}; width: ${share(seconds * 1000)}` }));
       return row(name, [name, duration(runs.reduce((sum, { seconds }) => sum + seconds, 0)), h("div.lane", null, bars)]);
     });
-  const span = `${clock(begin)} to ${clock(end)}`;
+  const span = `${dateTime(begin)} to ${dateTime(end)}`;
   return panel(
     "Timeline",
     [table(["Step", "Active for", span], lanes(steps), ""), services.length > 0 && table(["Service", "At work for", span], lanes(services), "")],

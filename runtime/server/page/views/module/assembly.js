@@ -18,7 +18,14 @@ const SCALED = [
   { value: "PosFbk", scale: "Pos", label: "Position" },
   { value: "RpmFbk", scale: "Rpm", label: "Speed" },
 ];
-const LIMITS = ["AL", "WL", "TL", "TH", "WH", "AH"];
+const LIMITS = {
+  AL: "Alarm below",
+  WL: "Warning below",
+  TL: "Tolerance down to",
+  TH: "Tolerance up to",
+  WH: "Warning above",
+  AH: "Alarm above",
+};
 
 /**
  * @param {Assembly} assembly
@@ -30,28 +37,40 @@ export function assemblyFaceplate(assembly, module, onClose) {
   const attribute = (name) => (Object.hasOwn(assembly.live, name) ? valueAt(assembly.live[name]) : assembly.constants[name]);
   /** @param {string} name */
   const number = (name) => parseFloat(String(attribute(name)));
+  /** @param {string} name */
+  const isOn = (name) => /^(true|1)$/i.test(String(attribute(name)));
 
   const gauges = SCALED.filter(({ value }) => Object.hasOwn(assembly.live, value)).map(({ value, scale, label }) => {
-    const limits = LIMITS.filter((limit) => /^(true|1)$/i.test(String(attribute(`${value}${limit}En`))));
-    const marks = limits.map((limit) => ({ limit, at: number(`${value}${limit}Lim`) }));
+    const unit = module.units[number(`${scale}Unit`)];
+    const marks = Object.entries(LIMITS)
+      .map(([limit, words]) => ({ limit, words, at: number(`${value}${limit}Lim`) }))
+      .filter(({ limit, at }) => isOn(`${value}${limit}En`) && Number.isFinite(at));
+    const limits = marks.map(({ limit, words, at }) => {
+      const isPassed = isOn(`${value}${limit}Act`);
+      const look = isPassed && (limit.startsWith("A") ? "problem" : "caution");
+      return h("li", { class: look }, h("span.live", null, `${words} `, reading(at, unit), isPassed && ": passed"));
+    });
     const signal = module.signals.find(({ key, kind }) => key === assembly.live[value] && kind !== "text");
     return h(
       "div.gauge",
       null,
       h("small", null, label),
-      reading(attribute(value), module.units[number(`${scale}Unit`)]),
+      reading(attribute(value), unit),
       signal && h("a", { href: url`#/trends?signal=${signal.name}` }, "Trend"),
       bar(number(value), number(`${scale}SclMin`), number(`${scale}SclMax`), marks),
+      h("ul", null, limits),
     );
   });
   const rows = Object.keys({ ...assembly.live, ...assembly.constants }).map((name) =>
     row(name, [name, Object.hasOwn(assembly.live, name) ? reading(attribute(name)) : h("span.soft", null, assembly.constants[name])]),
   );
-  return panel(
-    assembly.name,
-    [h("p.soft.padded", null, assembly.class), gauges, table(["Attribute", "Value"], rows, "It has no attributes.")],
-    { tools: button("Close", onClose), class: "faceplate" },
+  const attributes = h(
+    "details",
+    { open: gauges.length === 0 },
+    h("summary.padded", null, `Attributes of this ${assembly.class}`),
+    table(["Attribute", "Value"], rows, "It has none."),
   );
+  return panel(assembly.name, [gauges, attributes], { tools: button("Close", onClose), class: "faceplate" });
 }
 
 /**
@@ -69,9 +88,7 @@ function bar(value, min, max, marks) {
     "svg",
     { viewBox: "0 0 460 56", "aria-hidden": true },
     h("rect", { x: 10, y: 22, width: 440, height: 12 }),
-    marks
-      .filter(({ at }) => Number.isFinite(at))
-      .map(({ limit, at }) => [h("path.limit", { d: `M${x(at)} 16v18` }), h("text.middle", { x: x(at), y: 12 }, limit)]),
+    marks.map(({ limit, at }) => [h("path.limit", { d: `M${x(at)} 16v18` }), h("text.middle", { x: x(at), y: 12 }, limit)]),
     Number.isFinite(value) && h("path.pointer", { d: `M${x(value)} 22l7 16h-14z` }),
     h("text", { x: 10, y: 53 }, valueText(min)),
     h("text.end", { x: 450, y: 53 }, valueText(max)),

@@ -2,16 +2,16 @@
 
 import { url } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, valueText } from "../../core/format.js";
+import { valueText } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { Remote } from "../../core/remote.js";
 import { lacks } from "../../core/session.js";
 import { ask, filledIn } from "../../parts/dialog.js";
 import { act } from "../../parts/notices.js";
 import { valueAt } from "../../parts/status.js";
-import { button, field, pending } from "../../parts/widgets.js";
+import { button, field, pending, prose } from "../../parts/widgets.js";
 
-/** @import { Offer, Parameter, Service } from "../../types.js" */
+/** @import { Move, Offer, Parameter, Service } from "../../types.js" */
 
 const PROTECTIVE = ["Stop", "Abort"];
 
@@ -43,22 +43,34 @@ export class Commands {
   /**
    * @param {Service} service
    * @param {string | number} cause Changes when the offers may have.
+   * @param {Move[]} machine
    */
-  list(service, cause) {
+  list(service, cause, machine) {
     const offers = this.#offers.get(cause);
     if (!offers) return pending(this.#offers);
-    const rows = offers.map(({ command, procedure, possible, reason }) => {
-      const label = procedure && service.procedures.length > 1 ? `${command} ${procedure}` : command;
-      const obstacle = !possible && capital(reason ?? "not possible now");
-      const unless = lacks("operator") || obstacle || (live.stale && !PROTECTIVE.includes(command) && "The page is not live.");
-      return h(
-        "li",
-        { key: label },
-        button(label, () => this.#give(service, command, procedure), { unless }),
-        h("span.live", { class: possible ? "possible" : "soft" }, obstacle || "Possible now"),
-      );
+    const state = live.services.get(service.name)?.state;
+    /**
+     * All that the state alone rules out have one reason, so that those of the others stand out.
+     * @param {Offer} offer
+     */
+    const reasonOf = ({ command, reason }) =>
+      state && !machine.some((move) => move.from === state && move.command === command) ? `not while it is ${state}` : reason;
+    const labelled = offers.map((offer) => ({
+      ...offer,
+      label: offer.procedure && service.procedures.length > 1 ? `${offer.command} ${offer.procedure}` : offer.command,
+      obstacle: !offer.possible && (reasonOf(offer) ?? "not possible now"),
+    }));
+    const buttons = labelled
+      .filter(({ command }) => !PROTECTIVE.includes(command))
+      .map(({ command, procedure, label, obstacle }) => {
+        const unless = lacks("operator") || obstacle || (live.stale && "The page is not live.");
+        return button(label, () => this.#give(service, command, procedure), { key: label, class: label !== command && "wide", unless });
+      });
+    const reasons = [...Map.groupBy(labelled, ({ obstacle }) => obstacle)].map(([obstacle, hindered]) => {
+      const names = hindered.map(({ label }) => label).join(", ");
+      return obstacle && h("li", null, h("b", null, names, ": "), h("span.live", null, prose(obstacle)));
     });
-    return h("ul.commands", null, rows);
+    return [h("div.commands", null, buttons), h("ul.hindrances", { "aria-label": "Not possible now" }, reasons)];
   }
 
   /**
@@ -87,10 +99,10 @@ export function limitsText({ min, max, unit }) {
 
 /** @param {Parameter} parameter */
 function parameterField(parameter) {
-  const { name, kind, min, max, key } = parameter;
+  const { name, kind, min, max, unit, key } = parameter;
   const present = valueAt(key);
   const placeholder = typeof present === "boolean" ? String(present) : valueText(present ?? "");
   if (kind === "binary") return field(name, { name, placeholder, pattern: "true|false" }, "true or false");
   const number = kind === "analog" ? { type: "number", step: "any", min, max } : kind === "integer" && { type: "number", min, max };
-  return field(name, { name, placeholder, ...number }, limitsText(parameter));
+  return field(name, { name, placeholder, ...number }, limitsText({ ...parameter, unit: null }), unit);
 }

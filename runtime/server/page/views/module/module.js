@@ -2,13 +2,13 @@
 
 import { url } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, matches } from "../../core/format.js";
+import { matches } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { afterDrawing } from "../../core/redraw.js";
 import { Remote } from "../../core/remote.js";
 import { setQuery } from "../../core/route.js";
 import { linkBadge, reading, serviceBadge, valueAt } from "../../parts/status.js";
-import { button, empty, heading, panel, pending, row, search, select, table } from "../../parts/widgets.js";
+import { button, empty, heading, panel, pending, row, search, select, sentence, table } from "../../parts/widgets.js";
 import { drawPicture } from "../../picture/picture.js";
 import { assemblyFaceplate } from "./assembly.js";
 import { Commands } from "./commands.js";
@@ -37,12 +37,17 @@ export function moduleView(name, plant) {
   /** @type {Element | null} */
   let opener = null;
   let filter = "";
+  const summary = () => plant().modules.find((each) => each.name === name);
 
   /** @param {number} position */
   function openAssembly(position) {
     assembly = position;
     opener = document.activeElement;
-    afterDrawing(() => /** @type {HTMLElement | null} */ (document.querySelector(".faceplate button"))?.focus());
+    afterDrawing(() => {
+      const faceplate = document.querySelector(".faceplate");
+      faceplate?.scrollIntoView({ block: "nearest" });
+      faceplate?.querySelector("button")?.focus({ preventScroll: true });
+    });
   }
 
   function closeAssembly() {
@@ -101,7 +106,7 @@ export function moduleView(name, plant) {
     if (own) commands.set(service.name, own);
     return [
       h("div.service-tabs", { role: "group", "aria-label": "Services" }, tabs),
-      open && h("div", { onkeydown: (event) => void (event.key === "Escape" && closeAssembly()) }, assemblyFaceplate(open, module, closeAssembly)),
+      open && h("div", { key: assembly, onkeydown: (event) => void (event.key === "Escape" && closeAssembly()) }, assemblyFaceplate(open, module, closeAssembly)),
       own ? h("div", { key: service.name }, serviceFaceplate(service, own, plant().machine)) : empty("This module has no services."),
     ];
   }
@@ -112,10 +117,10 @@ export function moduleView(name, plant) {
     // Some limits and units are known only once the module's values have come.
     const module = remote.get(`${link?.link} ${live.values.size}`);
     if (!module) return pending(remote);
-    const about = [module.type, module.vendor, module.version, module.endpoint].filter(Boolean).join(" · ");
+    const about = [summary()?.description, module.type, module.vendor, module.version, module.endpoint].filter(Boolean).join(" · ");
     return [
       heading(name, about, linkBadge(name)),
-      link?.link === "down" && link.cause && h("p.problem", null, capital(link.cause)),
+      link?.link === "down" && link.cause && h("p.problem", null, sentence(link.cause)),
       h(
         "div.module",
         null,
@@ -125,5 +130,5 @@ export function moduleView(name, plant) {
     ];
   }
 
-  return { title: name, values: plant().modules.some((each) => each.name === name) ? name : "", draw };
+  return { title: name, values: summary() ? name : "", draw };
 }

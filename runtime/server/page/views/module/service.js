@@ -40,9 +40,8 @@ export function serviceFaceplate(service, commands, machine) {
     ),
     serviceQuestion(service.name),
     stateMachine(machine, now?.state ?? null),
+    commands.list(service, cause, machine),
     parameters.length > 0 && table(["Parameter", "Procedure", "In force", "Limits"], parameters, ""),
-    h("h3", null, "Commands"),
-    commands.list(service, cause),
   ];
   return panel(service.name, content, { tools: commands.protective(service), class: "faceplate" });
 }

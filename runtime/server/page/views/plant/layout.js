@@ -82,5 +82,5 @@ export function route(from, to, gap, lane) {
   const right = from.left + from.width;
   const inlet = to.left - gap / 2 + (lane - 1) * 6;
   if (to.left > right && to.left - right < 1.5 * gap) return `M${right} ${y1}H${inlet}V${y2}H${to.left}`;
-  return `M${right} ${y1}h${gap / 4}V${to.top - 6 - lane * 3}H${inlet}V${y2}H${to.left}`;
+  return `M${right} ${y1}h${gap / 4}V${to.top - 4 - lane * 4}H${inlet}V${y2}H${to.left}`;
 }

@@ -6,9 +6,10 @@ import { count, matches, splitName } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { afterDrawing, redraw } from "../../core/redraw.js";
 import { prioritySign, standingAlarms } from "../../parts/alarm.js";
-import { linkBadge, serviceAddress, serviceBadge } from "../../parts/status.js";
+import { batchLink, linkBadge, serviceAddress, serviceBadge } from "../../parts/status.js";
 import { button, empty, heading, search } from "../../parts/widgets.js";
 import { edgesOf, place, route } from "./layout.js";
+import { Readings } from "./readings.js";
 
 /**
  * @import { View } from "../../core/route.js"
@@ -16,8 +17,8 @@ import { edgesOf, place, route } from "./layout.js";
  * @import { Edge } from "./layout.js"
  */
 
-const CARD_WIDTH = 290;
-const GAP = 48;
+const CARD_WIDTH = 260;
+const GAP = 40;
 const ABNORMAL = ["Holding", "Held", "Stopping", "Stopped", "Aborting", "Aborted"];
 
 /**
@@ -27,6 +28,7 @@ const ABNORMAL = ["Holding", "Held", "Stopping", "Stopped", "Aborting", "Aborted
 export function plantView(plant) {
   const lines = document.createElement("div");
   lines.className = "lines";
+  const readings = new Readings(plant());
   let filter = "";
   let onlyAbnormal = false;
   /** @type {string | null} The module under the pointer or the focus, whose lines stand out. */
@@ -53,15 +55,16 @@ export function plantView(plant) {
     const edges = edgesOf(connections).filter(({ from, to }) => names.includes(from) && names.includes(to));
     const width = (document.querySelector("main")?.clientWidth ?? innerWidth) - GAP;
     const columns = Math.max(1, Math.floor(width / (CARD_WIDTH + GAP)));
+    const footers = names.map((name) => readings.draw(name));
     const places = place(names, edges, columns);
     const used = 1 + Math.max(0, ...[...places.values()].map(({ column }) => column));
 
-    const looks = JSON.stringify([width, names, pointedAt, live.connections]);
+    const looks = JSON.stringify([width, names, pointedAt, live.connections, footers.map(Boolean)]);
     if (looks !== linesDrawnFor) afterDrawing(() => drawLines(lines, edges, pointedAt));
     linesDrawnFor = looks;
 
     const down = modules.filter(({ name }) => live.modules.get(name)?.link !== "up").length;
-    const cards = shown.map((module) => {
+    const cards = shown.map((module, index) => {
       const { column = 0, row = 0 } = places.get(module.name) ?? {};
       const [enter, leave] = [() => pointAt(module.name), () => pointAt(null)];
       return h(
@@ -74,6 +77,7 @@ export function plantView(plant) {
           onpointerleave: leave,
         },
         card(module, alarmOf(module), { onfocus: enter, onblur: leave }),
+        footers[index],
       );
     });
     return [
@@ -85,11 +89,11 @@ export function plantView(plant) {
         button("Only abnormal", () => (onlyAbnormal = !onlyAbnormal), { "aria-pressed": onlyAbnormal }),
       ),
       shown.length === 0 && empty("No module matches."),
-      h("div.modules", { style: `--columns: ${used}; --gap: ${GAP}px` }, lines, cards),
+      h("div.modules", { class: edges.length > 0 && "lined", style: `--columns: ${used}; --gap: ${GAP}px` }, lines, cards),
     ];
   }
 
-  return { title: "Plant", draw };
+  return { title: "Plant", values: readings.areShown || "", draw };
 }
 
 /** @param {ModuleSummary} module */
@@ -103,22 +107,24 @@ function isAbnormal({ name, services }) {
  * @param {Alarm | undefined} alarm
  * @param {import("../../core/dom.js").Props} focus
  */
-function card({ name, type, services }, alarm, focus) {
+function card({ name, type, description, services }, alarm, focus) {
+  const batches = new Set(services.flatMap((service) => live.services.get(service)?.batch ?? []));
   return [
     h(
       "header",
       null,
-      h("a", { href: url`#/modules/${name}`, title: name, ...focus }, h("h2", null, name), h("small", null, type)),
+      h("a", { href: url`#/modules/${name}`, title: [name, type].filter(Boolean).join(", "), ...focus }, h("h2", null, name), h("small", null, description ?? type)),
+      [...batches].map((batch) => h("small.owner.live", null, batchLink(batch))),
       alarm && h("a.alarmed", { href: "#/alarms", title: alarm.message }, prioritySign(alarm.priority)),
       linkBadge(name),
     ),
     services.map((service) => {
-      const { mode, batch } = live.services.get(service) ?? {};
+      const mode = live.services.get(service)?.mode;
       return h(
         "a.service",
         { href: serviceAddress(service) },
         h("span", { title: service }, splitName(service).label),
-        h("small.live", { title: mode }, [batch && `Batch ${batch}`, shortMode(mode)].filter(Boolean).join(" · ")),
+        h("small.live", { title: mode }, shortMode(mode)),
         serviceBadge(service),
       );
     }),

@@ -1,8 +1,7 @@
 // The diagnostics below the editor.
 
 import { h } from "../../core/dom.js";
-import { capital } from "../../core/format.js";
-import { button } from "../../parts/widgets.js";
+import { button, prose, sentence } from "../../parts/widgets.js";
 
 /**
  * @param {import("./checker.js").Checker} checker
@@ -14,8 +13,8 @@ export function problems({ diagnostics, error, isCurrent }, goTo) {
       severity === "error" ? "li.problem" : "li.caution",
       null,
       file === null ? button(`Line ${line}`, () => goTo(line, column), { class: "plain" }) : h("code", null, `${file}:${line}`),
-      ` ${capital(message)} `,
-      h("small", null, [help, `(${code})`].filter(Boolean).join(" ")),
+      [" ", sentence(message), " "],
+      h("small", null, help && [prose(help), " "], `(${code})`),
     ),
   );
   const note = error ? `Not checked: ${error}` : items.length === 0 && (isCurrent ? "No errors in the text." : "Checking…");

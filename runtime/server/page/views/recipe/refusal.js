@@ -4,7 +4,7 @@ import { h } from "../../core/dom.js";
 import { capital } from "../../core/format.js";
 import { afterDrawing } from "../../core/redraw.js";
 import { badge } from "../../parts/status.js";
-import { button, select } from "../../parts/widgets.js";
+import { button, prose, select, sentence } from "../../parts/widgets.js";
 
 /** @import { Finding } from "../../types.js" */
 
@@ -70,11 +70,11 @@ export class Refusal {
       h(
         "div.scrolls",
         null,
-        h("p", null, h("strong", null, capital(message))),
+        h("p", null, h("strong", null, sentence(message))),
+        hint && h("p.hint", null, h("b", null, "Hint: "), prose(hint)),
         places.map(({ file, line, message: remark }) =>
-          h("p", null, file === null ? button(`Line ${line}`, () => this.#goTo(line), { class: "plain" }) : h("code", null, `${file}:${line}`), " ", remark),
+          h("p", null, file === null ? button(`Line ${line}`, () => this.#goTo(line), { class: "plain" }) : h("code", null, `${file}:${line}`), " ", prose(remark)),
         ),
-        hint && h("p.hint", null, h("b", null, "Hint: "), hint),
       ),
     );
   }
@@ -92,7 +92,7 @@ export class Refusal {
       this.#moveTo(this.#at + by);
     };
     const moves = trace.map(({ text }, index) =>
-      h("li", { "aria-current": index === at && "step", class: index > at && "soft", onclick: () => this.#moveTo(index) }, h("small", null, index), text),
+      h("li", { "aria-current": index === at && "step", class: index > at && "soft", onclick: () => this.#moveTo(index) }, h("small", null, index + 1), h("span", null, prose(text))),
     );
     return h(
       "div",
@@ -100,7 +100,7 @@ export class Refusal {
       h(
         "div.tools",
         null,
-        h("h3", { "aria-live": "polite" }, `Move ${at} of ${last}`),
+        h("h3", { "aria-live": "polite" }, `Move ${at + 1} of ${last + 1}`),
         h(
           "div.joined",
           null,

@@ -2,7 +2,7 @@
 
 import { h } from "../../core/dom.js";
 import { capital, duration } from "../../core/format.js";
-import { folded } from "../../parts/widgets.js";
+import { folded, sentence } from "../../parts/widgets.js";
 
 /** @import { Report, Timing } from "../../types.js" */
 
@@ -12,8 +12,8 @@ import { folded } from "../../parts/widgets.js";
  */
 export function judgements({ expectations, timing }) {
   return [
-    expectations.map(({ expected, met, found }) => h(met ? "p" : "p.problem", null, `${met ? "Met" : "Not met"}: ${expected}. ${capital(found)}.`)),
-    timing && [bounds(timing), timing.overruns.map(({ message }) => h("p.caution", null, capital(message)))],
+    expectations.map(({ expected, met, found }) => h(met ? "p" : "p.problem", null, sentence(`${met ? "met" : "not met"}: ${expected}. ${capital(found)}.`))),
+    timing && [bounds(timing), timing.overruns.map(({ message }) => h("p.caution", null, sentence(message)))],
   ];
 }
 

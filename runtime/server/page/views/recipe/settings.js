@@ -1,7 +1,7 @@
 // What a recipe is tried and started with: its parameters, the beginning, and a dry run's scenario.
 
 import { h } from "../../core/dom.js";
-import { count } from "../../core/format.js";
+import { capital, count } from "../../core/format.js";
 import { ask, filledIn } from "../../parts/dialog.js";
 import { button, field } from "../../parts/widgets.js";
 
@@ -66,10 +66,10 @@ export class Settings {
    */
   #fields(declared, toStart) {
     const values = new Map(Object.entries(this.#values));
-    return declared.map(({ name, default: preset, unit }) => {
-      const note = [unit && `In ${unit}.`, preset === null ? "It has no default." : `The default is ${preset}.`];
+    return declared.map(({ name, default: preset, unit, description }) => {
+      const note = [description && capital(description), preset === null ? "No default" : `By default ${preset}`];
       const props = { name, value: values.get(name), placeholder: preset === null ? null : String(preset), required: toStart && preset === null };
-      return field(name, props, note.filter(Boolean).join(" "));
+      return field(name, props, note.filter(Boolean).join(" · "), unit);
     });
   }
 }

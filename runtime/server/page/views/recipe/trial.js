@@ -2,10 +2,10 @@
 
 import { ApiError, messageOf, request } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { capital, duration } from "../../core/format.js";
+import { duration } from "../../core/format.js";
 import { adoptDrawing } from "../../parts/drawing.js";
 import { badge } from "../../parts/status.js";
-import { button, empty, folded, panel } from "../../parts/widgets.js";
+import { button, empty, folded, panel, sentence } from "../../parts/widgets.js";
 import { Refusal } from "./refusal.js";
 import { details, judgements } from "./report.js";
 
@@ -83,10 +83,10 @@ export class Trial {
       button("Close", onClose),
     ];
     const notes = [
-      !this.refusal && this.#problems.map((problem) => h("p.problem", null, capital(problem))),
-      !this.refusal && reason && h("p", null, capital(reason)),
+      !this.refusal && this.#problems.map((problem) => h("p.problem", null, sentence(problem))),
+      !this.refusal && reason && h("p", null, sentence(reason)),
       outcome === "verified" && h("p", null, "In every order of moves, this recipe can finish and reaches no forbidden state."),
-      verdict?.warnings.map((warning) => h("p.caution", null, capital(warning))),
+      verdict?.warnings.map((warning) => h("p.caution", null, sentence(warning))),
       run?.report && judgements(run.report),
       this.#gantt && h("div.gantt", { role: "img", "aria-label": "Gantt chart" }, this.#gantt),
       run?.report && details(run.report),

@@ -71,7 +71,8 @@ export function plot(trend, width, cursor, onCursor) {
  * @param {number[]} values
  */
 function valueTicks(values) {
-  let [low, high] = values.reduce(([min, max], value) => [Math.min(min, value), Math.max(max, value)], [values[0] ?? 0, values[0] ?? 0]);
+  if (values.every((value) => value === 0 || value === 1)) return [0, 1];
+  let [low, high] = values.reduce(([min, max], value) => [Math.min(min, value), Math.max(max, value)], [values[0], values[0]]);
   if (valueText(low) === valueText(high)) [low, high] = [low - (Math.abs(low) / 10 || 1), high + (Math.abs(high) / 10 || 1)];
   const power = 10 ** Math.floor(Math.log10((high - low) / 4));
   const step = power * ([1, 2, 5].find((factor) => factor * power * 4 >= high - low) ?? 10);

@@ -130,8 +130,9 @@ impl Rig {
         let outputs = Output::all(plant, modules);
         let mut rig = Self { core, plcs, panels, signals, outputs, reporting: Vec::new(), stamp: 0 };
         for signal in SignalId::all(rig.signals.len()) {
-            if let Some(value) = rig.core.signal(signal).filter(|&value| value != 0.0) {
-                rig.show_signal(signal, Some(value));
+            let value = rig.core.signal(signal);
+            if value != Some(0.0) {
+                rig.show_signal(signal, value);
             }
         }
         rig.follow(Duration::ZERO, true);

@@ -159,3 +159,15 @@ fn a_dry_run_and_a_run_of_the_example_send_each_service_the_same_commands() {
     assert_eq!(live.len(), 16);
     assert_eq!(by_service(&mut dry["commands"].as_array().unwrap().iter()), live);
 }
+
+#[test]
+fn the_example_recipes_finish_in_the_process_of_the_demo() {
+    let file = |name: &str| polgate_testkit::checkout().join(name).to_str().unwrap().to_owned();
+    let (plant, scenario) = (file("examples/plant.yaml"), file("examples/scenarios/control-room.yaml"));
+    let folder = Folder::new();
+    for name in ["start-up", "run", "run-guarded", "shut-down", "trial-batch"] {
+        let recipe = file(&format!("recipes/{name}.yaml"));
+        let ran = folder.run(&["dry-run", &plant, &recipe, "--scenario", &scenario]);
+        ran.exits(0).says(&format!("completed: {name}"));
+    }
+}

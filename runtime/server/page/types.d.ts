@@ -37,7 +37,22 @@ export type Parameter = {
 export type Procedure = { name: string; self_completing: boolean; default: boolean; parameters: Parameter[] };
 export type Service = { name: string; label: string; parameters: Parameter[]; procedures: Procedure[] };
 export type Signal = { name: string; label: string; kind: string; unit: string | null; key: string };
-export type Assembly = { name: string; class: string; constants: Record<string, string>; live: Record<string, string> };
+export type AlarmFlag = {
+  kind: "upper_limit" | "lower_limit" | "fault" | "listed";
+  message: string;
+  priority: Priority;
+  flag: string;
+  active_when: boolean;
+  enable: string | null;
+};
+export type Assembly = {
+  name: string;
+  class: string;
+  constants: Record<string, string>;
+  live: Record<string, string>;
+  alarms: AlarmFlag[];
+  service: string | null;
+};
 export type Module = {
   name: string;
   type: string | null;

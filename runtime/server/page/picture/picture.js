@@ -20,8 +20,8 @@ import { arrowShape, endShape, lineShape, shapeOf } from "./shapes.js";
  * @property {(picture: number) => void} [onPicture] Gets a position in `module.pictures`.
  */
 
-/** A picture larger than this shrinks so much on a common screen that one may want it at its full size. */
-const LARGE = { width: 1050, height: 850 };
+/** Below this scale tags are hard to read and valves hard to touch, so the full size is offered. */
+const SMALL = 0.85;
 
 /**
  * @param {Picture} picture
@@ -42,12 +42,12 @@ export function drawPicture(picture, module, handlers) {
   const stubs = symbols.flatMap((symbol) => symbol.stubs).map(lineShape);
   const piping = [lines.map(lineShape), lines.map(arrowShape), junctions.map(({ x, y }) => h("circle.junction", { cx: x, cy: y, r: 4 })), ends.map(end)];
   const size = { viewBox: `${frame.x} ${frame.y} ${frame.width} ${frame.height}`, width: frame.width, height: frame.height };
-  const isLarge = frame.width > LARGE.width || frame.height > LARGE.height;
 
   /** @type {(Reading | null)[]} */
   let readings = [];
   let shown = "";
   let isEnlarged = false;
+  let isSmall = false;
 
   function draw() {
     /** @param {(rank: number) => boolean} belongs */
@@ -58,7 +58,7 @@ export function drawPicture(picture, module, handlers) {
       draw();
     };
     patch(element, [
-      isLarge && h("button", { type: "button", "aria-pressed": String(isEnlarged), onclick: toggle }, "Full size"),
+      (isSmall || isEnlarged) && h("button", { type: "button", "aria-pressed": String(isEnlarged), onclick: toggle }, "Full size"),
       h(
         "svg",
         { ...size, class: isEnlarged && "enlarged", role: "group", "aria-label": picture.name },
@@ -79,7 +79,16 @@ export function drawPicture(picture, module, handlers) {
     shown = now;
   }
 
+  /** @param {DOMRectReadOnly} room */
+  function fit({ width, height }) {
+    isSmall = Math.min(width / frame.width, height / frame.height) < SMALL;
+    draw();
+  }
+
   update({});
+  // A frame later, since the button changes the layout that is being observed.
+  const observer = new ResizeObserver(([{ contentRect }]) => requestAnimationFrame(() => fit(contentRect)));
+  if (element.lastElementChild) observer.observe(element.lastElementChild);
   return { element, update };
 }
 

@@ -22,26 +22,7 @@ const STATES = "Stopped Starting Idle Paused Execute Stopping Aborting Aborted H
 /** @type {Record<string, Priority>} */
 const ABNORMAL_STATES = { Aborting: "high", Aborted: "high", Holding: "medium", Held: "medium", Stopping: "medium", Stopped: "medium" };
 
-/** @type {[string, Priority, string][]} */
-const GRADES = [["A", "high", "alarm"], ["W", "medium", "warning"], ["T", "low", "tolerance"]];
-
-/** The flags that the MTP reader takes for alarms, the most urgent first. */
-const FLAGS = [
-  { flag: "Trip", enable: "", when: false, short: "Trip", text: "tripped" },
-  ...["Stat", "Dyn", "Pos"].map((check) => ({ flag: `Mon${check}Err`, enable: "MonEn", when: true, short: "Fault", text: "does not follow its command" })),
-]
-  .map((fault) => ({ ...fault, priority: /** @type {Priority} */ ("high") }))
-  .concat(GRADES.flatMap(limitFlags), { flag: "VFlutAct", enable: "VFlutEn", when: true, short: "Flutter", text: "fluttering", priority: "low" });
-
-/** @param {(typeof GRADES)[number]} grade */
-function limitFlags([letter, priority, word]) {
-  return ["V", "", "Rpm"].flatMap((prefix) =>
-    [["H", "High", "above"], ["L", "Low", "below"]].map(([end, short, side]) => {
-      const stem = prefix + letter + end;
-      return { flag: `${stem}Act`, enable: `${stem}En`, when: true, short, text: `${side} its ${word} limit`, priority };
-    }),
-  );
-}
+const ALARM_WORDS = { upper_limit: "High", lower_limit: "Low", fault: "Fault", listed: "Alarm" };
 
 /** Below this a worst quality code is bad or uncertain. */
 const GOOD_QUALITY = 128;
@@ -75,17 +56,18 @@ export function readerOf(assembly, units) {
   );
   /** @param {string} name */
   const has = (name) => live.has(name.toLowerCase()) || constants.has(name.toLowerCase());
-  const flags = FLAGS.filter(({ flag }) => live.has(flag.toLowerCase()));
   const state = /ServiceControl/.test(assembly.class) && ["StateCur", "State", "CurrentState"].find(has);
   return (values) => {
+    /** @param {string | null} key */
+    const at = (key) => (key !== null && Object.hasOwn(values, key) ? values[key] : undefined);
     /** @type {Attribute} */
     const attribute = (name) => {
       const key = live.get(name.toLowerCase());
-      if (key === undefined) return constants.get(name.toLowerCase());
-      return Object.hasOwn(values, key) ? values[key] : undefined;
+      return key === undefined ? constants.get(name.toLowerCase()) : at(key);
     };
-    const trouble = flags.find(({ flag, enable, when }) => truth(attribute(flag)) === when && truth(attribute(enable)) !== false) ?? null;
     if (state) return service(attribute(state));
+    const alarm = assembly.alarms.find(({ flag, active_when, enable }) => truth(at(flag)) === active_when && truth(at(enable)) !== false);
+    const trouble = alarm ? { priority: alarm.priority, short: ALARM_WORDS[alarm.kind], text: alarm.message } : null;
     const reading = { trouble, ...describe(assembly.class, { attribute, has, units }) };
     const isPoor = live.has("wqc") && number(attribute("WQC")) < GOOD_QUALITY;
     return isPoor ? { trouble, on: null, rows: reading.rows.map(({ label }) => ({ label, ...missing(null) })) } : reading;

@@ -1,6 +1,6 @@
 //! One module: what its MTP says, with the limits and units that it shows now.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use axum::Json;
@@ -12,7 +12,7 @@ use serde::Serialize;
 use super::call::Call;
 use crate::app::App;
 use crate::http::Problem;
-use crate::live::Watchlist;
+use crate::live::{Priority, Watchlist};
 
 #[derive(Serialize, JsonSchema)]
 pub struct Module {
@@ -27,7 +27,7 @@ pub struct Module {
     assemblies: Vec<Assembly>,
     /// The symbol for each unit code.
     units: BTreeMap<u32, String>,
-    /// As `polgate inspect --json` gives them.
+    /// Each has `objects` (its symbols), `lines`, `junctions` and `terminations`, placed in pixels.
     #[schemars(with = "Vec<serde_json::Value>")]
     pictures: Vec<mtp::Picture>,
 }
@@ -79,6 +79,22 @@ struct Assembly {
     constants: BTreeMap<String, String>,
     /// For each attribute that is watched, where the state's `values` have it.
     live: BTreeMap<String, String>,
+    /// The most urgent first.
+    alarms: Vec<AlarmFlag>,
+    /// The service that it controls.
+    service: Option<String>,
+}
+
+/// An alarm that stands while `flag` equals `active_when`, unless `enable` is false. Both are keys of `values`.
+#[derive(Serialize, JsonSchema)]
+struct AlarmFlag {
+    /// `upper_limit`, `lower_limit`, `fault`, or `listed` in the alarm set.
+    kind: &'static str,
+    message: String,
+    priority: Priority,
+    flag: String,
+    active_when: bool,
+    enable: Option<String>,
 }
 
 pub async fn module(call: Call) -> Result<Json<Module>, Problem> {
@@ -198,7 +214,10 @@ impl View<'_> {
     }
 
     fn assembly(&self, position: usize) -> Assembly {
-        let DataAssembly { name, class, attributes, .. } = &*self.list.description.assemblies[position];
+        let assembly = &self.list.description.assemblies[position];
+        let DataAssembly { name, class, attributes, .. } = &**assembly;
+        let service = self.list.description.services.iter().position(|it| Arc::ptr_eq(&it.control, assembly));
+        let service = service.map(|at| self.app.plant().service_name(self.list.services[at]));
         let constants = attributes
             .iter()
             .filter_map(|each| Some((each.name.clone(), each.binding.constant()?.to_owned())));
@@ -206,7 +225,35 @@ impl View<'_> {
             Some((each.name.clone(), self.list.key_at((position, at))?.to_owned()))
         };
         let live = attributes.iter().enumerate().filter_map(key).collect();
-        Assembly { name: name.clone(), class: class.clone(), constants: constants.collect(), live }
+        let own = self.list.alarms.range((position, 0)..(position + 1, 0)).flat_map(|(_, alarms)| alarms);
+        let all = &self.list.description.alarms;
+        let ranked: BTreeSet<_> = own.map(|&at| (all[at].priority, at)).collect();
+        let alarms = ranked.into_iter().filter_map(|(_, at)| self.alarm(&all[at])).collect();
+        Assembly {
+            name: name.clone(),
+            class: class.clone(),
+            constants: constants.collect(),
+            live,
+            alarms,
+            service,
+        }
+    }
+
+    fn alarm(&self, alarm: &mtp::Alarm) -> Option<AlarmFlag> {
+        let key = |place| self.list.key_at(place).map(str::to_owned);
+        Some(AlarmFlag {
+            kind: match (alarm.origin, alarm.limit) {
+                (mtp::AlarmOrigin::AlarmSet, _) => "listed",
+                (_, Some(limit)) if limit.upper => "upper_limit",
+                (_, Some(_)) => "lower_limit",
+                (_, None) => "fault",
+            },
+            message: alarm.message.clone(),
+            priority: alarm.priority.into(),
+            flag: key((alarm.assembly, alarm.attribute))?,
+            active_when: alarm.active_when,
+            enable: alarm.enabled_by.and_then(key),
+        })
     }
 }
 

@@ -20,6 +20,16 @@ pub enum Priority {
     Low,
 }
 
+impl From<polgate_mtp::Priority> for Priority {
+    fn from(priority: polgate_mtp::Priority) -> Self {
+        match priority {
+            polgate_mtp::Priority::High => Self::High,
+            polgate_mtp::Priority::Medium => Self::Medium,
+            polgate_mtp::Priority::Low => Self::Low,
+        }
+    }
+}
+
 /// Where an alarm comes from.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]

@@ -133,11 +133,7 @@ impl Feed {
         let flag = |place| self.flags.get(&(module, place)).copied();
         let Some(shown) = flag((alarm.assembly, alarm.attribute)) else { return };
         let cause = Cause {
-            priority: match alarm.priority {
-                mtp::Priority::High => Priority::High,
-                mtp::Priority::Medium => Priority::Medium,
-                mtp::Priority::Low => Priority::Low,
-            },
+            priority: alarm.priority.into(),
             kind: if alarm.origin == AlarmOrigin::Limit { Kind::Limit } else { Kind::Module },
             source: format!("{}.{}", polgate_model::quoted(&self.plant[module].name), alarm.name),
             message: alarm.message.clone(),

@@ -61,7 +61,16 @@ export function moduleView(name, plant) {
     if (!shown) return null;
     /** @param {number} position */
     const onPicture = (position) => (pictureNumber = position);
-    if (picture?.shown !== shown) picture = { shown, drawn: drawPicture(shown, module, { onOpen: openAssembly, onPicture }) };
+    /** @param {number} position */
+    const onOpen = (position) => {
+      const { service } = module.assemblies[position];
+      if (service === null) return openAssembly(position);
+      assembly = null;
+      setQuery({ service });
+      // The focus stays, since a service's first button is Stop.
+      afterDrawing(() => document.querySelector(".faceplate")?.scrollIntoView({ block: "nearest" }));
+    };
+    if (picture?.shown !== shown) picture = { shown, drawn: drawPicture(shown, module, { onOpen, onPicture }) };
     picture.drawn.update(Object.fromEntries(live.values));
     /** @type {[string, string][]} */
     const options = module.pictures.map((each, index) => [String(index), each.name]);

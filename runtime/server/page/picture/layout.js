@@ -52,7 +52,7 @@ export function layOut(original, module) {
 function scaled(picture) {
   const { objects, lines, junctions, terminations } = picture;
   const { width, height } = bounds([...objects, ...terminations, ...lines.flatMap(({ path }) => path)]);
-  const scale = clamp(850 / Math.max(width, height * 1.3), 0.85, 1.55);
+  const scale = clamp(700 / Math.max(width, height * 1.1), 0.85, 1.55);
   /** @type {<T extends Point>(thing: T) => T} */
   const at = (thing) => ({ ...thing, x: thing.x * scale, y: thing.y * scale });
   return {

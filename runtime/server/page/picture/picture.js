@@ -23,6 +23,9 @@ import { arrowShape, endShape, lineShape, shapeOf } from "./shapes.js";
 /** Below this scale tags are hard to read and valves hard to touch, so the full size is offered. */
 const SMALL = 0.85;
 
+/** More would freeze the page, which also holds Stop and Abort. */
+const MOST = { symbols: 1000, points: 5000 };
+
 /**
  * @param {Picture} picture
  * @param {Module} module
@@ -31,9 +34,13 @@ const SMALL = 0.85;
  *   `values` is by the keys in the assemblies' `live`. Null is bad quality.
  */
 export function drawPicture(picture, module, handlers) {
-  const { frame, symbols, ends, lines, junctions } = layOut(picture, module);
   const element = document.createElement("div");
   element.className = "picture";
+  if (isTooLarge(picture)) {
+    patch(element, h("p.empty", null, `This picture is not drawn: it has more than ${MOST.symbols} symbols or ${MOST.points} points.`));
+    return { element, update() {} };
+  }
+  const { frame, symbols, ends, lines, junctions } = layOut(picture, module);
 
   // Pipes run into vessels, and under valves. Within each, the order is the file's layers and then that of reading.
   const parts = symbols
@@ -90,6 +97,12 @@ export function drawPicture(picture, module, handlers) {
   const observer = new ResizeObserver(([{ contentRect }]) => requestAnimationFrame(() => fit(contentRect)));
   if (element.lastElementChild) observer.observe(element.lastElementChild);
   return { element, update };
+}
+
+/** @param {Picture} picture */
+function isTooLarge({ objects, terminations, lines, junctions }) {
+  const points = [junctions, ...lines.map(({ path }) => path), ...objects.map(({ ports }) => ports)].flat();
+  return objects.length + terminations.length > MOST.symbols || points.length > MOST.points;
 }
 
 /** @param {Placed} symbol */

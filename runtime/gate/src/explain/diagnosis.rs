@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use polgate_model::{
-    Atom, Batch, BatchState, DependencyId, EntryId, Obstacle, Rule, ServiceId, StepId, TransitionId,
+    Atom, Batch, BatchState, DependencyId, EntryId, Move, Obstacle, Rule, ServiceId, StepId, TransitionId,
 };
 
 use super::hints::Hints;
@@ -132,6 +132,25 @@ impl Inquiry<'_> {
     fn join(&mut self, id: TransitionId) -> String {
         let chart = self.batch.chart;
         let missing = chart[id].from.iter().filter(|step| !self.state.chart.active.contains_key(step));
+        // A step that joins compete for is a lock.
+        let taker = |step: &StepId| {
+            let mut fired = self.hints.path.moves.iter().rev().filter_map(|played| match played.made {
+                Move::Fire(other) => Some(other),
+                _ => None,
+            });
+            let last = fired.find(|&other| chart[other].from.contains(step))?;
+            (last != id && chart[last].from.len() > 1).then_some((*step, last))
+        };
+        if let Some((lock, taker)) = missing.clone().find_map(taker) {
+            self.finding.label(&chart[taker].origin, "takes it here, and keeps it");
+            self.hint(Some(
+                "have all branches take the locks that they share in the same order, and wait for nothing under a \
+                 lock that a branch outside it has to bring about"
+                    .to_owned(),
+            ));
+            let (lock, taker) = (&chart[lock].name, chart.transition_name(taker));
+            return format!("for {lock}, which {taker} has taken and never gives back");
+        }
         let missing = listed(missing.map(|&step| chart[step].name.clone()), ", ");
         self.hint(Some(
             "a transition from several steps needs them all at once; after a choice, give each branch a transition of its own"

@@ -26,6 +26,16 @@ fn two_locks_in_opposite_order_are_refused() {
 }
 
 #[test]
+fn a_deadlock_shows_who_keeps_the_lock() {
+    let recipe = "version: 1\ndo:\n- parallel:\n  - {lock: a, do: {lock: b, do: {run: A.Fill}}}\n  - {lock: b, do: {lock: a, do: {run: A.Fill}}}";
+    let finding = &Case::new(PLANT, recipe).verify(&Options::default()).findings[0];
+    let mut lines: Vec<_> = finding.labels.iter().map(|label| label.origin.line).collect();
+    lines.sort_unstable();
+    assert_eq!(lines, [4, 5], "{finding:?}");
+    assert!(finding.hint.as_ref().unwrap().contains("in the same order"), "{finding:?}");
+}
+
+#[test]
 fn a_lock_keeps_two_users_of_equipment_apart() {
     assert_eq!(findings("{parallel: [run: A.Fill, run: A.Heat]}"), [FindingKind::Forbidden]);
     assert_eq!(findings("{parallel: [{lock: p, do: {run: A.Fill}}, {lock: p, do: {run: A.Heat}}]}"), []);

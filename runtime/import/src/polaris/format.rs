@@ -2,7 +2,7 @@
 
 use polgate_model::Origin;
 use polgate_project::{Code, Source};
-use serde::Deserialize;
+use serde::{Deserialize, Deserializer};
 use serde_json::{Map, Value};
 
 use crate::notes::Notes;
@@ -42,9 +42,9 @@ pub(super) fn parse(source: &Source, notes: &mut Notes) -> Option<Recipe> {
 
 #[derive(Deserialize)]
 pub(super) struct Recipe {
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub name: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub description: String,
     pub version: Option<Value>,
     pub author: Option<Value>,
@@ -57,11 +57,11 @@ pub(super) struct Recipe {
 #[derive(Deserialize)]
 pub(super) struct Step {
     pub name: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub description: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub operations: Vec<Operation>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub transitions: Vec<Transition>,
     #[serde(flatten)]
     pub others: Others,
@@ -75,7 +75,7 @@ pub(super) struct Operation {
     pub strategy: Option<String>,
     /// Without one, only the parameters are written.
     pub command: Option<String>,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub parameter: Vec<Parameter>,
     #[serde(flatten)]
     pub others: Others,
@@ -102,7 +102,7 @@ pub(super) struct Transition {
 pub(super) struct Condition {
     #[serde(rename = "type")]
     pub kind: String,
-    #[serde(default)]
+    #[serde(default, deserialize_with = "or_empty")]
     pub conditions: Vec<Condition>,
     pub condition: Option<Box<Condition>>,
     pub module: Option<String>,
@@ -118,4 +118,9 @@ pub(super) struct Condition {
     pub expression: Option<String>,
     #[serde(flatten)]
     pub others: Others,
+}
+
+/// Exporters write `null` for a text or a list that was left empty.
+fn or_empty<'a, T: Deserialize<'a> + Default, D: Deserializer<'a>>(from: D) -> Result<T, D::Error> {
+    Option::deserialize(from).map(Option::unwrap_or_default)
 }

@@ -75,3 +75,13 @@ fn what_would_make_the_recipe_wrong_is_an_error() {
     refuses(r#"{"initial_step": "a", "initial_step": "b", "steps": []}"#, "duplicate field");
     refuses(&format!("{{\"a\": {}", "[".repeat(100_000)), "recursion limit");
 }
+
+#[test]
+fn null_stands_for_an_empty_text_or_list() {
+    let text = recipe(Value::Null, json!([{"next_step": "finished"}])).replacen(
+        '{',
+        r#"{"name": null, "description": null, "#,
+        1,
+    );
+    check(&text, "end_2: []\nend_2 -> end when true", &[]);
+}

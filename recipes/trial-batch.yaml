@@ -4,6 +4,8 @@ name: trial-batch
 parameters:
   charge: {default: 2, unit: l}
   temperature: {default: 60, unit: °C}
+  hold: {default: 5, unit: min, description: how long the reactor is kept warm first}
+  dosing: {default: 2, unit: min, description: for each reactant}
 
 do:
   - parallel:
@@ -13,11 +15,11 @@ do:
         - {call: library/charge.yaml, roles: {tank: BP12}, with: {volume: $charge}}
       - call: library/heat-and-hold.yaml
         roles: {reactor: CM05}
-        with: {temperature: $temperature, duration: 5 min}
+        with: {temperature: $temperature, duration: $hold}
   - {start: CM05.Temper, with: {Setpoint: $temperature}}
   - start: CM05.Run
-  - {call: library/transfer.yaml, roles: {tank: BP11, reactor: CM05}, with: {flow: 0.6, duration: 2 min}}
-  - {call: library/transfer.yaml, roles: {tank: BP12, reactor: CM05}, with: {flow: 0.6, duration: 2 min}}
+  - {call: library/transfer.yaml, roles: {tank: BP11, reactor: CM05}, with: {flow: 0.6, duration: $dosing}}
+  - {call: library/transfer.yaml, roles: {tank: BP12, reactor: CM05}, with: {flow: 0.6, duration: $dosing}}
   - complete: CM05.Run
   - complete: CM05.Temper
   - wait: CM05.Run is Completed and CM05.Temper is Completed

@@ -21,6 +21,13 @@ pub struct Opening {
     pub before: Memory,
 }
 
+impl Memory {
+    /// What a batch leaves that has seen every service come to these states, with nothing pending.
+    pub fn of_settled(plant: &Plant, state: &PlantState) -> Self {
+        Keys::new(plant).states(plant, state, plant.service_ids().collect::<Vec<_>>().iter())
+    }
+}
+
 impl Opening {
     /// What the gate is to prove a new batch from.
     pub fn beginning(&self, batch: Batch<'_>) -> Beginning {

@@ -128,6 +128,8 @@ pub struct Provisos {
     pub restarts_on_fault: bool,
     /// In a chart that joins several recipes: those that ask for a proof with faults, whose `on_fault` it does not run.
     pub unguarded: Vec<String>,
+    /// The conditions that interrupt a block, and so do not hold on an ordinary day. No move depends on this.
+    pub interrupts: Vec<Condition>,
 }
 
 /// A recipe, ready to be moved through. It reads like its [`ChartParts`], and cannot be changed.

@@ -8,9 +8,9 @@ use std::time::{Duration, Instant};
 use polgate_engine::{Engine, Entry, Memory, Time, Timeouts};
 use polgate_gate::{Options, Verdict, verify};
 use polgate_journal::{Journal, Store};
-use polgate_model::{Batch, Beginning, Chart, Plant};
+use polgate_model::{Batch, Beginning, Chart, Plant, ProcedureId, State, Window};
 use polgate_project::{Project, Source};
-use polgate_rehearsal::{Rehearsal, Surroundings, dry_run};
+use polgate_rehearsal::{Rehearsal, Staging, Surroundings, dry_run, dry_run_with};
 use polgate_sim_core::{Core, Setup};
 
 const MODULES: usize = 100;
@@ -80,6 +80,15 @@ fn long_batch(project: &Project) -> Result<(), Box<dyn Error>> {
     let (run, time) = timed(|| dry_run(&proof, &scenario, Timeouts::default(), &options));
     let (hours, steps) = (run.duration.as_secs() / 3600, run.steps.len());
     println!("the gate: {gate}\ndry run, {} after {hours} h in {steps} steps: {time}", run.outcome);
+
+    let (mut staging, declared) =
+        (Staging::of(project), Window::new(Duration::from_secs(20_000), Some(Duration::from_secs(30_000))));
+    for service in project.plant.service_ids() {
+        staging.durations.declare(service, ProcedureId(0), State::Execute, declared);
+    }
+    let (run, time) = timed(|| dry_run_with(&proof, &scenario, &staging, &options));
+    let latest = run.timing.and_then(|timing| timing.latest).ok_or("there is no latest end")?;
+    println!("dry run with declared durations, ending by {} h: {time}", latest.as_secs() / 3600);
     Ok(())
 }
 

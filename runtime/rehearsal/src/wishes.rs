@@ -18,10 +18,16 @@ pub fn wishes(chart: &Chart) -> Vec<Condition> {
     chart.transition_ids().map(wish).collect()
 }
 
+/// Like [`wishes`], but that no block is interrupted.
+pub(crate) fn undisturbed(chart: &Chart) -> Vec<Condition> {
+    let calm = |wish| if chart.provisos().interrupts.contains(&wish) { !wish } else { wish };
+    wishes(chart).into_iter().map(calm).collect()
+}
+
 /// The opposite of each condition that a step just waits for, so that it need not be true from the start.
-pub(crate) fn not_yet(chart: &Chart) -> Vec<Condition> {
+pub(crate) fn not_yet(chart: &Chart, wishes: Vec<Condition>) -> Vec<Condition> {
     let waits = chart.transition_ids().filter(|&id| chart.rivals(id).is_empty());
-    let choices = chart.transition_ids().zip(wishes(chart)).filter(|&(id, _)| !chart.rivals(id).is_empty());
+    let choices = chart.transition_ids().zip(wishes).filter(|&(id, _)| !chart.rivals(id).is_empty());
     choices.map(|(_, wish)| wish).chain(waits.map(|id| !chart[id].when.clone())).collect()
 }
 

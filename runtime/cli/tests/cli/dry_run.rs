@@ -141,9 +141,18 @@ fn a_window_is_kept_over_opc_ua() {
 
 #[test]
 fn a_dry_run_and_a_run_of_the_example_send_each_service_the_same_commands() {
-    let path = |name| polgate_testkit::checkout().join(name).display().to_string();
-    let (folder, plant, recipe) =
-        (Folder::new(), path("examples/plant.yaml"), path("recipes/shut-down.yaml"));
+    assert_eq!(commanded_alike("recipes/shut-down.yaml", &[]), 16);
+}
+
+#[test]
+fn so_do_those_of_the_example_that_is_built_from_the_library() {
+    assert_eq!(commanded_alike("recipes/trial-batch.yaml", &["--set", "hold=1 s", "--set", "dosing=1 s"]), 8);
+}
+
+/// How many services get commands.
+fn commanded_alike(recipe: &str, values: &[&str]) -> usize {
+    let path = |name: &str| polgate_testkit::checkout().join(name).display().to_string();
+    let (folder, plant, recipe) = (Folder::new(), path("examples/plant.yaml"), path(recipe));
     let by_service = |commands: &mut dyn Iterator<Item = &Value>| {
         let mut sent = BTreeMap::<_, Vec<_>>::new();
         commands.for_each(|each| {
@@ -151,13 +160,23 @@ fn a_dry_run_and_a_run_of_the_example_send_each_service_the_same_commands() {
         });
         sent
     };
-    let dry = folder.run(&["dry-run", &plant, &recipe, "--json"]).exits(0).json();
-    let record = run_live(&folder, [&plant, &recipe], &["--recipe", &recipe], &[]).json();
+    let dry = folder.run(&[&["dry-run", &plant, &recipe, "--json"], values].concat()).exits(0).json();
+    let record = run_live(&folder, [&plant, &recipe], &["--recipe", &recipe], values).json();
     let live = by_service(
         &mut record["events"].as_array().unwrap().iter().filter(|event| event["kind"] == "command"),
     );
-    assert_eq!(live.len(), 16);
     assert_eq!(by_service(&mut dry["commands"].as_array().unwrap().iter()), live);
+    live.len()
+}
+
+#[test]
+fn the_example_that_is_built_from_the_library_passes_its_scenario() {
+    let path = |name: &str| polgate_testkit::checkout().join(name).display().to_string();
+    let [plant, recipe, scenario] =
+        ["examples/plant.yaml", "recipes/trial-batch.yaml", "examples/scenarios/trial-batch.yaml"].map(path);
+    let dry_run = ["dry-run", &plant, &recipe, "--scenario", &scenario];
+    Folder::new().run(&dry_run).exits(0).says("the link to BP11 is back");
+    Folder::new().run(&[&dry_run[..], &["--set", "hold=10"]].concat()).exits(1).says("FAILED  at most 20m");
 }
 
 #[test]

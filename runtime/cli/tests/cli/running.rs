@@ -172,6 +172,22 @@ fn recipes_run_side_by_side_alone_if_independent_and_together_if_not() {
 }
 
 #[test]
+fn recipes_that_run_as_one_batch_keep_their_windows_and_cannot_count_on_their_fault_steps() {
+    let rig = Rig::new(PLANT, "do: [{run: A.Dose, until: after 1h, at_most: 1s}]");
+    let also = [RUN, &["--also", "other.yaml"]].concat();
+    let other = "version: 1\ndo: [{abort: A.Fill, if: active}, wait: A.Dose reached Execute]\non_fault: [wait: after 1s]";
+    rig.folder.write("other.yaml", format!("{other}\nfaults: 1"));
+    rig.folder.run(&also).exits(1).says("run as one batch").says("asks for those of other");
+    assert_eq!(rig.sim.writes(), 0);
+    rig.folder.write("other.yaml", other);
+    rig.folder
+        .run(&also)
+        .exits(4)
+        .says("recipe/keep_A.Dose is over its greatest duration")
+        .says("leaves out its Abort");
+}
+
+#[test]
 fn recipes_with_parameters_run_on_modules_made_from_vendors_files() {
     let Some(shared) = shared() else { return };
     for file in [

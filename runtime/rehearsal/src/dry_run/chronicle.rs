@@ -207,7 +207,10 @@ impl Surroundings for Chronicle<'_> {
             Event::Set { target, parameters, step } => {
                 self.act(now, &step, format!("set {target}{}", with(&parameters)));
             }
-            Event::Ended { reason, .. } => self.reason = reason,
+            Event::Verdict { findings, .. } => {
+                self.reason = (!findings.is_empty()).then(|| findings.join("; "))
+            }
+            Event::Ended { reason, .. } => self.reason = reason.or(self.reason.take()),
             Event::Question { ref question, .. } => {
                 self.questions.insert(question.clone());
                 self.events.push(Mark { at: now, text: event.to_string() });

@@ -11,11 +11,11 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_engine::{Input, Outcome, Request, Time, Timeouts};
+use polgate_engine::{Input, Memory, Outcome, Request, Time, Timeouts};
 use polgate_gate::{Options, Verified};
-use polgate_model::{Atom, Condition, duration_text};
+use polgate_model::{Atom, Chart, Condition, duration_text};
 use polgate_project::{Control, Expectation, Scenario};
-use polgate_sim_core::Core;
+use polgate_sim_core::{Core, Setup};
 
 use self::chronicle::Chronicle;
 pub use self::made_up::with_recipe_units;
@@ -51,9 +51,30 @@ pub(crate) fn at_pace(
     pace: Pace,
     options: &Options,
 ) -> DryRun {
+    let plain = setup::of(proof, scenario, staging, pace);
+    let attempt = |setup| perform(proof, scenario, staging, setup, options);
+    if scenario.is_written || pace != Pace::Middle {
+        return attempt(plain);
+    }
+    // Some blocks end only by their interrupt, some loops only if the signals let them at once, and some recipes
+    // only by a command that a signal sets off.
+    let is_completed = |run: &DryRun| run.outcome == Outcome::Completed;
+    if let Some(run) = setup::ordinary(proof.batch(), &plain).map(attempt).filter(is_completed) {
+        return run;
+    }
+    let (eventful, run) = (setup::eventful(proof.plant(), &plain), attempt(plain));
+    eventful.filter(|_| !is_completed(&run)).map(attempt).filter(is_completed).unwrap_or(run)
+}
+
+fn perform(
+    proof: &Verified,
+    scenario: &Scenario,
+    staging: &Staging,
+    setup: Setup,
+    options: &Options,
+) -> DryRun {
     let (plant, units) = with_recipe_units(proof.plant(), proof.chart());
     let chart = proof.chart();
-    let setup = setup::of(proof, scenario, staging, pace);
     let chronicle = Chronicle::new(&plant, chart, &setup.begins, options);
     let under_way = made_up::under_way(&plant, &setup.begins);
     let core = Core::new(&plant, setup.clone());
@@ -66,7 +87,12 @@ pub(crate) fn at_pace(
         answers: BTreeMap::new(),
         first_held: vec![None; scenario.expectations.len()],
     };
-    stage.rehearsal.begin(Arc::clone(chart), staging.before.clone());
+    // Offline nothing is pending at the beginning, which the engine would doubt of states that it has not seen come.
+    let before = match staging.snapshot {
+        Some(_) => staging.before.clone(),
+        None => Memory::of_settled(proof.plant(), &proof.beginning().state.plant),
+    };
+    stage.rehearsal.begin(Arc::clone(chart), before);
     let (outcome, reason) = stage.play();
     let (duration, core) = (stage.rehearsal.now(), stage.rehearsal.core());
     let check = |(expectation, &first_held)| check(expectation, first_held, outcome, duration, core);
@@ -78,7 +104,7 @@ pub(crate) fn at_pace(
         reason: reason.or_else(|| chronicle.reason.clone()),
         duration,
         steps: chronicle.steps(duration),
-        events: chronicle.events.clone(),
+        events: stray_answers(chart, scenario).chain(chronicle.events.clone()).collect(),
         commands: chronicle.commands.clone(),
         critical_path: chronicle.critical_path(duration),
         modules: chronicle.modules(duration),
@@ -92,6 +118,18 @@ pub(crate) fn at_pace(
         expectations,
         timing: None,
     }
+}
+
+/// A misspelt question would otherwise get the default answer unnoticed.
+fn stray_answers<'a>(chart: &'a Chart, scenario: &'a Scenario) -> impl Iterator<Item = Mark> + 'a {
+    let is_asked = |question: &str| {
+        let mut atoms = chart.transitions.iter().flat_map(|transition| transition.when.atoms());
+        atoms.any(|atom| matches!(atom, Atom::Confirmed(asked) if **asked == *question))
+    };
+    let text =
+        |question| format!("warning: the scenario answers \"{question}\", which the recipe never asks");
+    let stray = scenario.answers.iter().filter(move |answer| !is_asked(&answer.0));
+    stray.map(move |(question, _)| Mark { at: Duration::ZERO, text: text(question) })
 }
 
 struct Stage<'a> {

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use polgate_engine::Outcome;
 use polgate_gate::{Options, Verified};
-use polgate_model::{Batch, Origin, StepId, Window, duration_text};
+use polgate_model::{Atom, Batch, Command, Origin, ServiceState, State, StepId, Window, duration_text};
 use polgate_project::Scenario;
 use polgate_text::printable;
 use serde::{Serialize, Serializer};
@@ -20,6 +20,9 @@ use self::moment::Rules;
 use self::search::Bounds;
 use crate::Staging;
 use crate::dry_run::{DryRun, Pace, at_pace, seconds};
+
+/// After this many, notes only bury the figures.
+const SHOWN: usize = 8;
 
 /// How long a batch can take if nothing goes wrong. It displays as text, and its JSON has seconds.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -45,7 +48,7 @@ pub struct Timing {
 pub struct Overrun {
     /// Its name.
     pub step: String,
-    /// Whether it does so whenever it runs. Otherwise some of the declared durations let it keep to its limit.
+    /// Whether it does so whenever it runs. Otherwise it may keep to its limit too.
     pub certain: bool,
     /// What it takes, and what it may.
     pub message: String,
@@ -121,7 +124,7 @@ fn of_two_runs(rules: Rules<'_>, proof: &Verified, staging: &Staging, options: &
         "there are too many orders of events to cover: these are dry runs with the shortest and the longest durations"
             .to_owned(),
     ];
-    let (chart, mut overruns) = (rules.batch.chart, Vec::new());
+    let (Batch { plant, chart }, mut overruns) = (rules.batch, Vec::new());
     for (step, limit) in chart.step_ids().filter_map(|step| Some((step, rules.limit(step)?))) {
         let is_over = |run: &DryRun| {
             let turns = run.steps.iter().map(|turn| &turn.stretch);
@@ -131,7 +134,7 @@ fn of_two_runs(rules: Rules<'_>, proof: &Verified, staging: &Staging, options: &
         let words: Vec<_> = runs.iter().filter(|(run, _)| is_over(run)).map(|&(_, word)| word).collect();
         if !words.is_empty() {
             let why = format!("it is over with the {} durations", words.join(" and the "));
-            overruns.push(overrun(rules, step, words.len() == runs.len(), &why));
+            overruns.push(overrun(rules, step, false, &why));
         }
     }
     let [earliest, latest] = runs.map(|(run, word)| {
@@ -141,7 +144,23 @@ fn of_two_runs(rules: Rules<'_>, proof: &Verified, staging: &Staging, options: &
         );
         is_completed.then_some(run.duration)
     });
-    Timing { earliest, latest, exhaustive: false, overruns, notes }
+    // Each passing state has lasted the simulator's millisecond.
+    let earliest = earliest.map(|end| Duration::from_secs(end.as_secs()));
+    let open_stays = chart.actions().filter_map(|(_, action)| {
+        let target =
+            plant.with_selected_procedure(action.target().filter(|to| to.command == Command::Start)?);
+        let executing = ServiceState::new(State::Execute, target.procedure?);
+        plant.own_change(target.service, executing)?;
+        rules.durations.of(target.service, executing).most.is_none().then_some((target.service, executing))
+    });
+    let bounds = Bounds { open_stays: open_stays.collect(), ..Bounds::default() };
+    let is_bounded = bounds.open_stays.is_empty();
+    notes.extend(why_open(rules.batch, &bounds).into_iter().filter(|_| !is_bounded));
+    let mut atoms = chart.transitions.iter().flat_map(|transition| transition.when.atoms());
+    if atoms.any(|atom| matches!(atom, Atom::Signal(_) | Atom::Confirmed(_))) {
+        notes.push("signals and answers are as a dry run makes them up".to_owned());
+    }
+    Timing { earliest, latest: latest.filter(|_| is_bounded), exhaustive: false, overruns, notes }
 }
 
 fn overrun(rules: Rules<'_>, step: StepId, certain: bool, why: &str) -> Overrun {
@@ -163,7 +182,11 @@ impl Display for Timing {
         for Overrun { message, origin, .. } in &self.overruns {
             write!(f, "\n  warning: {}", printable(&format!("{origin}: {message}")))?;
         }
-        self.notes.iter().try_for_each(|note| write!(f, "\n  note: {}", printable(note)))
+        self.notes.iter().take(SHOWN).try_for_each(|note| write!(f, "\n  note: {}", printable(note)))?;
+        match self.notes.len().saturating_sub(SHOWN) {
+            0 => Ok(()),
+            more => write!(f, "\n  and {more} more notes, which --json has"),
+        }
     }
 }
 

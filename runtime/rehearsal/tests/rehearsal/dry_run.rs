@@ -59,6 +59,42 @@ fn a_signal_condition_comes_true_after_a_while() {
 }
 
 #[test]
+fn with_no_scenario_a_block_is_interrupted_only_if_it_cannot_end_otherwise() {
+    let run = |block| {
+        on(
+            &small_plant(""),
+            &recipe(&format!("do: [{{interruptible: [{block}], when: B.Heat > 90, then: [run: B.Cool]}}]")),
+            "",
+        )
+    };
+    ends(&run("wait: after 1h"), Outcome::Completed, 3600, "B.Heat is 0");
+    ends(&run("wait: A.Fill is Completed"), Outcome::Completed, 63, "start B.Cool");
+}
+
+#[test]
+fn with_no_scenario_a_signal_sets_a_force_off_only_if_the_recipe_needs_that() {
+    let project = small_plant("dependencies: [{force: B.Cool.Start, when: B.Heat > 90}]");
+    ends(
+        &on(&project, &recipe("do: [wait: B.Cool is Completed]"), ""),
+        Outcome::Completed,
+        62,
+        "B.Heat is 135",
+    );
+    ends(&on(&project, &recipe("do: [wait: after 5s]"), ""), Outcome::Completed, 5, "B.Heat is 0");
+}
+
+#[test]
+fn offline_nothing_is_pending_at_the_beginning() {
+    let force = "dependencies: [{force: A.Dose.Stop, when: B.Stir is Execute, enforced_by: module}]";
+    ends(
+        &run(force, "begins: {B.Stir: Execute}\ndo: [run: A.Dose]", ""),
+        Outcome::Completed,
+        3,
+        "complete A.Dose",
+    );
+}
+
+#[test]
 fn declared_durations_stand_in_where_the_scenario_is_silent() {
     let declared = "durations: {A.Fill: {starting: 9s, execute: {at_least: 2min, at_most: 4min}}}";
     ends(
@@ -163,6 +199,12 @@ fn a_run_that_cannot_finish_says_why() {
     ends(&run("", &waiting, falling), Outcome::Held, 600, "not over after 10m");
     let asking = FILL.replace("A.Fill is Completed", "confirmed \"Full?\"");
     ends(&run("", &asking, "answers: {Full?: never}"), Outcome::Held, 62, "nothing more happens");
+    ends(
+        &run("", &asking, "answers: {Ful?: never}"),
+        Outcome::Completed,
+        30,
+        "\"Ful?\", which the recipe never asks",
+    );
 }
 
 #[test]

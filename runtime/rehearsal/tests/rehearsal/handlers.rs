@@ -3,7 +3,9 @@
 use std::time::Duration;
 
 use polgate_engine::Outcome;
-use polgate_model::Command;
+use polgate_model::{Command, Progress, Target};
+use rand::rngs::SmallRng;
+use rand::{RngExt, SeedableRng};
 
 use crate::bench::Bench;
 
@@ -69,4 +71,51 @@ fn the_steps_begin_only_after_the_command_of_the_trip() {
         .signal("B.Heat", Some(95.0))
         .ends(Outcome::Stopped)
         .has_sent("A.Dose.Start B.Stir.Start A.Dose.Stop");
+}
+
+/// The gate proves the steps on its model. Here the real engine meets the faults, with slow messages.
+#[test]
+fn steps_that_are_proved_for_two_faults_make_the_plant_safe_after_any_two() {
+    const SERVICES: [&str; 3] = ["A.Dose", "A.Fill", "B.Stir"];
+    let rules = "dependencies:
+  - {sync: B.Stir.Stop, with: A.Dose.Stop}
+  - {sync: A.Dose.Abort, with: B.Stir.Abort, enforced_by: module}
+  - {force: A.Dose.Stop, when: B.Heat > 90}
+  - {force: B.Stir.Hold, when: A.Level > 90}";
+    let at_rest =
+        |name| format!("({name} is Idle or {name} is Completed or {name} is Stopped or {name} is Aborted)");
+    let (safe, aborts) =
+        (SERVICES.map(at_rest).join(" and "), SERVICES.map(|name| format!("{{abort: {name}, if: active}}")));
+    let steps = format!(
+        "do: [start: B.Stir, {{run: A.Fill, at_most: 1min}}, {{run: A.Dose, until: after 5s}}]
+on_fault: [{}, wait: {safe}]\nsafe: {safe}\nfaults: 2\nfurther_faults: restart",
+        aborts.join(", wait: after 1s, ")
+    );
+    let mut handled = 0;
+    for seed in 0..120 {
+        let (mut random, mut bench) = (SmallRng::seed_from_u64(seed), Bench::new(rules, &steps));
+        bench.pass(0.1);
+        bench.calm().delays.extend((0..500).map(|_| Duration::from_millis(random.random_range(0..150))));
+        for within in [10.0, 3.0] {
+            bench.pass(random.random_range(0.0..within));
+            let service = bench.service(SERVICES[random.random_range(0..3)]);
+            let command = [Command::Hold, Command::Stop, Command::Abort][random.random_range(0..3)];
+            let now = bench.rehearsal.now();
+            match random.random_range(0..5) {
+                0 => _ = bench.signal("B.Heat", Some(95.0)),
+                1 => _ = bench.signal("A.Level", Some(95.0)),
+                _ if !bench.rehearsal.core().state(service).state().is_active() => {}
+                _ => _ = bench.rehearsal.core_mut().trip(now, Target::new(service, command)),
+            }
+        }
+        bench.settle();
+        let context = format!("seed {seed}\n{}", bench.story());
+        // No proof covers a fault that is heard of only after the end.
+        assert_eq!(bench.engine().state().chart.progress, Progress::Finished, "{context}");
+        if bench.engine().outcome().unwrap().0 == Outcome::Stopped {
+            assert!(SERVICES.iter().all(|name| !bench.state(name).is_active()), "{context}");
+            handled += 1;
+        }
+    }
+    assert!(handled > 60, "{handled}");
 }

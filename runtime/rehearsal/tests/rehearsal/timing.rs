@@ -122,9 +122,12 @@ fn a_recipe_too_wide_to_cover_gets_two_dry_runs() {
     let branches = each(|m| format!("run: M{m}.Fill, "));
     let timing = on(&project, &format!("do: [parallel: [{branches}]]")).unwrap();
     let seconds = [timing.earliest, timing.latest].map(|end| end.map(|end| end.as_secs()));
-    assert_eq!((seconds, timing.exhaustive), ([Some(42), Some(132)], false));
+    assert_eq!((seconds, timing.exhaustive), ([Some(39), Some(132)], false));
     let timing = on(&project, &format!("do: [{{parallel: [{branches}], at_most: 1min}}]")).unwrap();
     assert_eq!((timing.latest, timing.overruns.len(), timing.overruns[0].certain), (None, 1, false));
+    let project = load(&format!("version: 1\nmodules:\n{modules}durations: {{M0.Fill: 5s}}"));
+    let timing = on(&project, &format!("do: [parallel: [{branches}]]")).unwrap();
+    assert_eq!((timing.earliest, timing.latest), (Some(Duration::from_secs(5)), None), "{timing}");
 }
 
 /// The bounds come from the model with clocks, and the runs from the real engine and the simulator.

@@ -135,6 +135,7 @@ impl Lowering<'_> {
             self.report.error(Code::Rule, &written.origin, message);
         }
         let handler = self.chart.add();
+        self.chart.note_interrupt(&when);
         self.interrupts.push(Interrupt { when, handler, origin: written.origin.clone() });
         let last = self.block(at, body, context);
         self.interrupts.pop();

@@ -47,6 +47,11 @@ impl Sketch {
         self.provisos.if_active.insert((id, self.parts.steps[id.index()].actions.len()));
     }
 
+    /// Notes that a condition interrupts a block.
+    pub fn note_interrupt(&mut self, when: &Condition) {
+        self.provisos.interrupts.push(when.clone());
+    }
+
     /// A transition; one to no step leads into `end`.
     pub fn link(&mut self, from: &[StepId], to: &[StepId], when: Condition, origin: &Origin) {
         let (from, to, origin) = (from.to_vec(), to.to_vec(), origin.clone());

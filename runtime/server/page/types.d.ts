@@ -32,6 +32,7 @@ export type Parameter = {
   unit: string | null;
   min: number | null;
   max: number | null;
+  choices: { value: number; text: string }[];
   key: string | null;
 };
 export type Procedure = { name: string; self_completing: boolean; default: boolean; parameters: Parameter[] };

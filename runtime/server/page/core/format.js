@@ -32,7 +32,7 @@ export function duration(seconds) {
 export function valueText(value) {
   if (typeof value === "boolean") return value ? "On" : "Off";
   if (typeof value === "string") return value;
-  return String(Math.abs(value) >= 1e4 ? Math.round(value) : Number(value.toPrecision(5)));
+  return String(Math.abs(value) >= 1e4 && Math.abs(value) < 1e21 ? Math.round(value) : Number(value.toPrecision(5)));
 }
 
 /**

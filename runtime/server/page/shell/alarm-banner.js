@@ -24,7 +24,7 @@ export function alarmBanner() {
         ? [
             prioritySign(first.priority),
             h("time", null, clock(first.raised)),
-            h("span.live", { title: first.message }, h("b", null, first.source), " ", prose(first.message), !first.active && " (cleared)"),
+            h("span.live", { title: first.message }, h("b", null, first.source), " · ", prose(first.message), !first.active && " (cleared)"),
           ]
         : h("span.live.soft", null, "No alarms"),
     ),

@@ -57,8 +57,16 @@ struct Parameter {
     /// The narrowest of the limits of the module, the plant file and the plugins.
     min: Option<f64>,
     max: Option<f64>,
+    /// For an enumeration, all that it takes.
+    choices: Vec<Choice>,
     /// Where the state's `values` have its value.
     key: Option<String>,
+}
+
+#[derive(Serialize, JsonSchema)]
+struct Choice {
+    value: i64,
+    text: String,
 }
 
 #[derive(Serialize, JsonSchema)]
@@ -190,6 +198,7 @@ impl View<'_> {
             unit: unit.map(|unit| unit.to_string()),
             min: known.limits.iter().filter_map(|limit| limit.min).chain(min).reduce(f64::max),
             max: known.limits.iter().filter_map(|limit| limit.max).chain(max).reduce(f64::min),
+            choices: known.texts.iter().cloned().map(|(value, text)| Choice { value, text }).collect(),
             key: binding(Attr::VOut).and_then(|output| self.list.key_of(assembly, output)).map(str::to_owned),
         }
     }

@@ -35,6 +35,13 @@ def test_manual_commands_obey_the_dependencies_and_are_logged(room, visit):
     agree(page, "Stop")
     expect(fact(dose, "State")).to_have_text("Stopped")
 
+    page.goto(f"{room.url}/#/modules/CM05?service=CM05.Temper")
+    temper = panel(page, "CM05.Temper")
+    button(temper, "Start").click()
+    page.get_by_role("dialog").get_by_label("Medium").select_option(label="Oil")
+    agree(page, "Start")
+    expect(rows(temper, "Medium").locator(".reading")).to_have_text("Oil")
+
     go(page, "Log")
     expect(rows(page, "BP11.Dose").filter(has_text="otto")).to_have_count(2)
     go(page, "Matrix")

@@ -2,16 +2,15 @@
 
 import { url } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { valueText } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { Remote } from "../../core/remote.js";
 import { lacks } from "../../core/session.js";
 import { ask, filledIn } from "../../parts/dialog.js";
 import { act } from "../../parts/notices.js";
-import { valueAt } from "../../parts/status.js";
-import { button, field, pending, prose } from "../../parts/widgets.js";
+import { button, pending, prose } from "../../parts/widgets.js";
+import { parameterField } from "./parameters.js";
 
-/** @import { Move, Offer, Parameter, Service } from "../../types.js" */
+/** @import { Move, Offer, Service } from "../../types.js" */
 
 const PROTECTIVE = ["Stop", "Abort"];
 
@@ -67,10 +66,12 @@ export class Commands {
         return button(label, () => this.#give(service, command, procedure), { key: label, class: label !== command && "wide", unless });
       });
     const reasons = [...Map.groupBy(labelled, ({ obstacle }) => obstacle)].map(([obstacle, hindered]) => {
-      const names = hindered.map(({ label }) => label).join(", ");
+      const names = hindered.length === offers.length ? "Every command" : hindered.map(({ label }) => label).join(", ");
       return obstacle && h("li", null, h("b", null, names, ": "), h("span.live", null, prose(obstacle)));
     });
-    return [h("div.commands", null, buttons), h("ul.hindrances", { "aria-label": "Not possible now" }, reasons)];
+    // The Starts of several procedures have rows of their own.
+    const rows = Map.groupBy(buttons, ({ props }) => props.class).values();
+    return [[...rows].map((row) => h("div.commands", null, row)), h("ul.hindrances", { "aria-label": "Not possible now" }, reasons)];
   }
 
   /**
@@ -88,21 +89,4 @@ export class Commands {
     const fields = await ask(`${what}?`, content, command);
     if (fields) await act(what, this.#address, { command, procedure: procedure ?? undefined, parameters: filledIn(fields) });
   }
-}
-
-/** @param {Parameter} parameter */
-export function limitsText({ min, max, unit }) {
-  const [low, high] = [min, max].map((limit) => limit !== null && valueText(limit));
-  const range = low && high ? `${low} to ${high}` : low ? `at least ${low}` : high && `at most ${high}`;
-  return [range, unit].filter(Boolean).join(" ");
-}
-
-/** @param {Parameter} parameter */
-function parameterField(parameter) {
-  const { name, kind, min, max, unit, key } = parameter;
-  const present = valueAt(key);
-  const placeholder = typeof present === "boolean" ? String(present) : valueText(present ?? "");
-  if (kind === "binary") return field(name, { name, placeholder, pattern: "true|false" }, "true or false");
-  const number = kind === "analog" ? { type: "number", step: "any", min, max } : kind === "integer" && { type: "number", min, max };
-  return field(name, { name, placeholder, ...number }, limitsText({ ...parameter, unit: null }), unit);
 }

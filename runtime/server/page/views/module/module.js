@@ -19,6 +19,9 @@ import { serviceFaceplate } from "./service.js";
  * @import { Module, Plant } from "../../types.js"
  */
 
+/** More services than this are a list, so that the faceplate stays in sight. */
+const MOST_TABS = 8;
+
 /**
  * @param {string} name
  * @param {() => Plant} plant
@@ -114,7 +117,7 @@ export function moduleView(name, plant) {
     const own = service && (commands.get(service.name) ?? new Commands(service.name));
     if (own) commands.set(service.name, own);
     return [
-      h("div.service-tabs", { role: "group", "aria-label": "Services" }, tabs),
+      h("div.service-tabs", { class: tabs.length > MOST_TABS && "many scrolls", role: "group", "aria-label": "Services" }, tabs),
       open && h("div", { key: assembly, onkeydown: (event) => void (event.key === "Escape" && closeAssembly()) }, assemblyFaceplate(open, module, closeAssembly)),
       own ? h("div", { key: service.name }, serviceFaceplate(service, own, plant().machine)) : empty("This module has no services."),
     ];

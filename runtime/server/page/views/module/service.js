@@ -4,10 +4,10 @@ import { h } from "../../core/dom.js";
 import { live } from "../../core/live.js";
 import { every } from "../../core/remote.js";
 import { serviceQuestion } from "../../parts/question.js";
-import { batchLink, reading, serviceBadge, valueAt } from "../../parts/status.js";
-import { panel, row, table } from "../../parts/widgets.js";
-import { limitsText } from "./commands.js";
+import { batchLink, serviceBadge } from "../../parts/status.js";
+import { panel } from "../../parts/widgets.js";
 import { stateMachine } from "./machine.js";
+import { parameterTable } from "./parameters.js";
 
 /**
  * @import { Content } from "../../core/dom.js"
@@ -24,10 +24,6 @@ export function serviceFaceplate(service, commands, machine) {
   const now = live.services.get(service.name);
   // An interlock may read another module's signal, which this view does not hear of.
   const cause = [live.changes.services, live.changes.batches, live.changes.modules, every(2)].join();
-  const parameters = [
-    ...service.parameters.map((parameter) => ({ ...parameter, of: "all" })),
-    ...service.procedures.flatMap(({ name, parameters }) => parameters.map((parameter) => ({ ...parameter, of: name }))),
-  ].map((each) => row(`${each.of} ${each.name}`, [each.name, each.of, reading(valueAt(each.key), each.unit), limitsText(each)]));
   const content = [
     h(
       "dl.facts",
@@ -41,7 +37,7 @@ export function serviceFaceplate(service, commands, machine) {
     serviceQuestion(service.name),
     stateMachine(machine, now?.state ?? null),
     commands.list(service, cause, machine),
-    parameters.length > 0 && table(["Parameter", "Procedure", "In force", "Limits"], parameters, ""),
+    parameterTable(service),
   ];
   return panel(service.name, content, { tools: commands.protective(service), class: "faceplate" });
 }

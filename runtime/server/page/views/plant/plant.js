@@ -17,7 +17,6 @@ import { Readings } from "./readings.js";
  * @import { Edge } from "./layout.js"
  */
 
-const CARD_WIDTH = 260;
 const GAP = 40;
 const ABNORMAL = ["Holding", "Held", "Stopping", "Stopped", "Aborting", "Aborted"];
 
@@ -54,7 +53,7 @@ export function plantView(plant) {
     const names = shown.map(({ name }) => name);
     const edges = edgesOf(connections).filter(({ from, to }) => names.includes(from) && names.includes(to));
     const width = (document.querySelector("main")?.clientWidth ?? innerWidth) - GAP;
-    const columns = Math.max(1, Math.floor(width / (CARD_WIDTH + GAP)));
+    const columns = Math.max(1, Math.floor(width / (cardWidth(modules) + GAP)));
     const footers = names.map((name) => readings.draw(name));
     const places = place(names, edges, columns);
     const used = 1 + Math.max(0, ...[...places.values()].map(({ column }) => column));
@@ -94,6 +93,15 @@ export function plantView(plant) {
   }
 
   return { title: "Plant", values: readings.areShown || "", draw };
+}
+
+/**
+ * The least that leaves room for the services' names, in pixels.
+ * @param {ModuleSummary[]} modules
+ */
+function cardWidth(modules) {
+  const longest = modules.flatMap(({ services }) => services).reduce((most, name) => Math.max(most, splitName(name).label.length), 0);
+  return Math.min(Math.max(205 + 9 * longest, 260), 400);
 }
 
 /** @param {ModuleSummary} module */

@@ -68,7 +68,7 @@ impl Source {
         else {
             return Vec::new();
         };
-        let declared = ["parameters", "roles"].map(|key| fields.entries(key, report));
+        let [parameters, roles] = ["parameters", "roles"].map(|key| fields.entries(key, report));
         let declare = |(name, node): &(Text, Node)| {
             let fields = node.is_map().then(|| Fields::of(node, "a parameter", &[], report)).flatten();
             let (default, unit) = match &fields {
@@ -80,7 +80,10 @@ impl Source {
                 [default, unit, about].map(|node| Some(node?.text("a value", report)?.value.clone()));
             Declared { name: name.value.clone(), default, unit, description }
         };
-        declared.into_iter().flatten().map(declare).collect()
+        let mut declared: Vec<_> = parameters.iter().chain(roles).map(declare).collect();
+        // The text beside a role says what it is for, and is no default.
+        declared[parameters.len()..].iter_mut().for_each(|role| role.description = role.default.take());
+        declared
     }
 }
 

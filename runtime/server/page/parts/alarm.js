@@ -2,6 +2,7 @@
 
 import { url } from "../core/api.js";
 import { h } from "../core/dom.js";
+import { splitName } from "../core/format.js";
 import { live } from "../core/live.js";
 import { lacks } from "../core/session.js";
 import { act } from "./notices.js";
@@ -20,6 +21,14 @@ export function standingAlarms() {
   /** @param {Alarm} alarm */
   const rank = (alarm) => (alarm.acknowledged ? PRIORITIES.length : 0) + PRIORITIES.indexOf(alarm.priority);
   return [...live.alarms.values()].sort((a, b) => rank(a) - rank(b) || b.id - a.id);
+}
+
+/**
+ * The module that an alarm comes from, or "".
+ * @param {Alarm} alarm
+ */
+export function moduleOf({ source }) {
+  return [source, splitName(source).module].find((name) => live.modules.has(name)) ?? "";
 }
 
 /**

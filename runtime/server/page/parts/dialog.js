@@ -24,14 +24,17 @@ export function ask(title, content, confirm) {
       resolve(Object.fromEntries([...fields].map(([name, value]) => [name, String(value).trim()])));
       dialog.close();
     };
-    // Cancel comes first and so has the focus: a key that repeats confirms nothing.
+    // The Enter that opened the dialog may still be held down, and in a field it would say yes.
+    /** @param {KeyboardEvent} event */
+    const onkeydown = (event) => void (event.key === "Enter" && event.repeat && event.preventDefault());
+    // Cancel comes first, and so has the focus unless there is a field.
     const buttons = h(
       "div.tools",
       null,
       h("button", { type: "button", onclick: () => dialog.close() }, "Cancel"),
       h("button.primary", null, confirm),
     );
-    patch(dialog, h("form", { onsubmit }, h("h2", null, title), content, buttons));
+    patch(dialog, h("form", { onsubmit, onkeydown }, h("h2", null, title), content, buttons));
     dialog.addEventListener("close", () => {
       dialog.remove();
       resolve(null);

@@ -1,10 +1,11 @@
 // The alarms that stand, and the history.
 
+import { url } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { capital, count, dateTime } from "../core/format.js";
 import { live } from "../core/live.js";
 import { lacks } from "../core/session.js";
-import { acknowledge, acknowledgeButton, prioritySign, standingAlarms } from "../parts/alarm.js";
+import { acknowledge, acknowledgeButton, moduleOf, prioritySign, standingAlarms } from "../parts/alarm.js";
 import { ask } from "../parts/dialog.js";
 import { Pages } from "../parts/pages.js";
 import { batchLink } from "../parts/status.js";
@@ -61,7 +62,7 @@ function alarmRow(alarm, stands) {
   const cells = [
     h("span.together", null, prioritySign(priority), capital(priority)),
     h("time", null, dateTime(raised)),
-    [h("b", null, source), h("small.below", null, kind)],
+    [h("b", null, moduleOf(alarm) ? h("a", { href: url`#/modules/${moduleOf(alarm)}` }, source) : source), h("small.below", null, kind)],
     [sentence(message), batch !== null && [" · ", batchLink(batch)]],
     h("span", { class: stands && "live" }, active ? h("b", null, "Active") : cleared && h("time", null, dateTime(cleared))),
     acknowledged ? [acknowledged.user, h("small.below", null, dateTime(acknowledged.time))] : stands ? acknowledgeButton(alarm) : "No",

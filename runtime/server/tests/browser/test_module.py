@@ -22,8 +22,15 @@ def test_manual_commands_obey_the_dependencies_and_are_logged(room, visit):
 
     page.goto(f"{room.url}/#/modules/BP11?service=BP11.Dose")
     expect(rows(dose, "Flow")).to_contain_text("0 to 5 l/s")
-    button(dose, "Start").click()
+    # An Enter that is held down opens the dialog, and does not confirm it too.
+    expect(button(dose, "Start")).to_be_enabled()
+    button(dose, "Start").focus()
+    page.keyboard.down("Enter")
     flow = page.get_by_role("dialog").get_by_label("Flow")
+    expect(flow).to_be_focused()
+    page.keyboard.down("Enter")
+    page.keyboard.up("Enter")
+    expect(flow).to_be_focused()
     flow.fill("7")
     agree(page, "Start")
     assert flow.evaluate("field => field.validity.rangeOverflow")

@@ -30,7 +30,16 @@ def test_a_draft_outlives_a_reload_and_overwrites_no_other_version_unasked(room,
 
 def test_a_recipe_calls_a_saved_component_and_is_rehearsed_with_a_scenario(room, visit):
     room.save("library/stir", STIR)
-    page = visit("erin", "recipes")
+    page = visit("erin", "recipes/library%2Fstir")
+    expect(page.get_by_label("Diagnostics")).to_contain_text("vessel")
+    button(page, "Settings").click()
+    expect(page.get_by_role("dialog")).to_contain_text("A reactor · No default")
+    page.get_by_label("vessel").fill("CM05")
+    agree(page, "Apply")
+    button(page, "Verify").click()
+    expect(panel(page, "Verify").locator("header")).to_contain_text("Verified")
+
+    go(page, "Recipes")
     button(page, "New recipe").click()
     page.get_by_label("Name").fill("library/once")
     agree(page, "Create")

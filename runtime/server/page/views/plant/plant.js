@@ -5,7 +5,7 @@ import { h, patch } from "../../core/dom.js";
 import { count, matches, splitName } from "../../core/format.js";
 import { live } from "../../core/live.js";
 import { afterDrawing, redraw } from "../../core/redraw.js";
-import { prioritySign, standingAlarms } from "../../parts/alarm.js";
+import { moduleOf, prioritySign, standingAlarms } from "../../parts/alarm.js";
 import { batchLink, linkBadge, serviceAddress, serviceBadge } from "../../parts/status.js";
 import { button, empty, heading, search } from "../../parts/widgets.js";
 import { edgesOf, place, route } from "./layout.js";
@@ -42,9 +42,9 @@ export function plantView(plant) {
 
   function draw() {
     const { modules, connections } = plant();
-    const alarms = standingAlarms();
+    const alarms = Map.groupBy(standingAlarms(), moduleOf);
     /** @param {ModuleSummary} module */
-    const alarmOf = ({ name }) => alarms.find(({ source }) => source === name || splitName(source).module === name);
+    const alarmOf = ({ name }) => alarms.get(name)?.at(0);
     const shown = modules.filter(
       (module) =>
         matches([module.name, module.type, ...module.services].join(" "), filter) &&

@@ -1,7 +1,7 @@
 // The diagnostics below the editor.
 
 import { h } from "../../core/dom.js";
-import { button, prose, sentence } from "../../parts/widgets.js";
+import { button, sentence } from "../../parts/widgets.js";
 
 /**
  * @param {import("./checker.js").Checker} checker
@@ -13,8 +13,8 @@ export function problems({ diagnostics, error, isCurrent }, goTo) {
       severity === "error" ? "li.problem" : "li.caution",
       null,
       file === null ? button(`Line ${line}`, () => goTo(line, column), { class: "plain" }) : h("code", null, `${file}:${line}`),
-      [" ", sentence(message), " "],
-      h("small", null, help && [prose(help), " "], `(${code})`),
+      [" ", sentence(message), ". "],
+      h("small", null, help && [help.includes("--set") ? "Settings can give it a value, and Start asks for one" : sentence(help), " "], `(${code})`),
     ),
   );
   const note = error ? `Not checked: ${error}` : items.length === 0 && (isCurrent ? "No errors in the text." : "Checking…");

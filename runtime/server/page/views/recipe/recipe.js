@@ -38,7 +38,7 @@ export function recipeView(name) {
 
   /**
    * @param {Trial["kind"]} kind
-   * @param {object} body
+   * @param {Record<string, unknown>} body
    */
   async function tryOut(kind, body) {
     closeTrial();

@@ -121,6 +121,6 @@ export class Refusal {
       const was = before && before[service] !== state && before[service];
       return h("li", { key: service, class: was && "changed" }, h("span", null, service), was && h("small", null, `${was} →`), badge(state));
     });
-    return h("div", { role: "group", "aria-label": "States" }, h("h3", null, "Services after this move"), h("ul.states.scrolls", null, states));
+    return states.length > 0 && h("div", { role: "group", "aria-label": "States" }, h("h3", null, "Services after this move"), h("ul.states.scrolls", null, states));
   }
 }

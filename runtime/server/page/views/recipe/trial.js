@@ -27,6 +27,7 @@ export class Trial {
   #gantt = null;
   /** @type {string[]} */
   #problems = [];
+  #beginning = "";
 
   /**
    * @param {keyof typeof ADDRESSES} kind
@@ -40,10 +41,11 @@ export class Trial {
   }
 
   /**
-   * @param {object} body
+   * @param {Record<string, unknown>} body
    * @returns {Promise<any>} The answer, or null if there is none but an error.
    */
   async ask(body) {
+    this.#beginning = body.live ? "the live states" : "the states that the recipe assumes, which need not be the live ones,";
     try {
       const answer = await request("POST", ADDRESSES[this.kind], body, this.#giveUp.signal);
       this.#take(this.kind === "Verify" ? answer : answer.verdict);
@@ -85,7 +87,7 @@ export class Trial {
     const notes = [
       !this.refusal && this.#problems.map((problem) => h("p.problem", null, sentence(problem))),
       !this.refusal && reason && h("p", null, sentence(reason)),
-      outcome === "verified" && h("p", null, "In every order of moves, this recipe can finish and reaches no forbidden state."),
+      outcome === "verified" && h("p", null, sentence(`from ${this.#beginning} it can always finish, and reaches no forbidden state.`)),
       verdict?.warnings.map((warning) => h("p.caution", null, sentence(warning))),
       run?.report && judgements(run.report),
       this.#gantt && h("div.gantt", { role: "img", "aria-label": "Gantt chart" }, this.#gantt),

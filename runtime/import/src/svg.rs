@@ -1,8 +1,7 @@
 //! A chart drawn as a sequential function chart: steps as boxes, transitions as bars, from the top down.
 
 use polgate_model::{Chart, Condition, Plant, duration_text};
-use polgate_text::printable;
-use quick_xml::escape::escape;
+use polgate_text::{markup, printable};
 
 const CHARACTER: usize = 8;
 const LINE: usize = 16;
@@ -64,7 +63,7 @@ pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
     let mut svg = format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xml:space=\"preserve\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\">\n\
          <title>{}</title>\n<style>{STYLE}</style>\n<rect class=\"paper\" width=\"100%\" height=\"100%\"/>\n",
-        escape(printable(&chart.name))
+        markup(&chart.name)
     );
     for (from, to) in
         figures.iter().flat_map(|from| from.next.iter().map(|&to| &figures[to]).map(move |to| (from, to)))
@@ -103,7 +102,7 @@ pub fn to_svg(plant: &Plant, chart: &Chart) -> String {
                 "<text x=\"{}\" y=\"{}\">{}</text>",
                 x + figure.indent(),
                 y + below * LINE,
-                escape(line)
+                markup(line)
             );
         }
         svg += "</g>\n";

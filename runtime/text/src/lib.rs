@@ -8,5 +8,5 @@ mod xml;
 
 pub use decode::{DecodeError, decode};
 pub use file::read_file;
-pub use printable::{csv_cell, printable};
+pub use printable::{csv_cell, markup, printable};
 pub use xml::{XmlExcess, screen_xml};

@@ -19,11 +19,7 @@ pub struct TooLarge {
     pub of: &'static str,
 }
 
-/// The name on one line, without the characters that XML cannot hold even when they are escaped.
+/// The name on one line.
 fn legible(name: &str) -> String {
-    polgate_text::printable(name).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")
-}
-
-fn xml_text(name: &str) -> String {
-    quick_xml::escape::escape(legible(name)).into_owned()
+    polgate_text::printable(name).into_owned()
 }

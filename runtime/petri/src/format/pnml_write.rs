@@ -1,6 +1,7 @@
 //! Writes PNML.
 
-use super::xml_text;
+use polgate_text::markup;
+
 use crate::{ArcKind, PlainNet};
 
 impl PlainNet {
@@ -9,7 +10,7 @@ impl PlainNet {
     /// A test arc becomes an arc each way, which every tool reads. An inhibitor arc, which the standard
     /// net type lacks, is marked `<type value="inhibitor"/>`.
     pub fn to_pnml(&self) -> String {
-        let name = |name: &str| format!("<name><text>{}</text></name>", xml_text(name));
+        let name = |name: &str| format!("<name><text>{}</text></name>", markup(name));
         let mut lines = vec![
             r#"<?xml version="1.0" encoding="UTF-8"?>"#.to_owned(),
             r#"<pnml xmlns="http://www.pnml.org/version-2009/grammar/pnml">"#.to_owned(),

@@ -5,8 +5,10 @@
 
 use std::collections::VecDeque;
 
+use polgate_text::markup;
+
+use super::TooLarge;
 use super::drawing::{Arrow, Drawing, Figure, Shape};
-use super::{TooLarge, xml_text};
 use crate::ArcKind;
 
 /// Viewers stall on more.
@@ -66,7 +68,7 @@ impl Drawing {
             format!(
                 r#"<svg xmlns="http://www.w3.org/2000/svg" width="{width:.0}" height="{height:.0}" viewBox="0 0 {width:.0} {height:.0}">"#
             ),
-            format!("<title>{}</title>\n{STYLE}", xml_text(&self.title)),
+            format!("<title>{}</title>\n{STYLE}", markup(&self.title)),
             r#"<rect width="100%" height="100%" style="stroke:none"/>"#.to_owned(),
         ];
         let mut parallels = rustc_hash::FxHashMap::default();
@@ -144,7 +146,7 @@ fn draw_figure(figure: &Figure, Frame { x, y, width, height }: Frame) -> String 
     );
     let first = y + LINE / 4.0 - (figure.lines.len() as f64 - 1.0) * LINE / 2.0;
     let text = |(at, line): (usize, &String)| {
-        format!(r#"<text x="{x:.0}" y="{:.0}">{}</text>"#, first + at as f64 * LINE, xml_text(line))
+        format!(r#"<text x="{x:.0}" y="{:.0}">{}</text>"#, first + at as f64 * LINE, markup(line))
     };
     frame + &figure.lines.iter().enumerate().map(text).collect::<String>()
 }
@@ -175,5 +177,5 @@ fn draw_arrow(arrow: &Arrow, from: Frame, to: Frame, earlier: f64) -> String {
         return path;
     }
     let (x, y) = ((start.0 + 2.0 * control.0 + end.0) / 4.0, (start.1 + 2.0 * control.1 + end.1) / 4.0);
-    format!(r#"{path}<text class="label" x="{x:.0}" y="{y:.0}">{}</text>"#, xml_text(&arrow.label))
+    format!(r#"{path}<text class="label" x="{x:.0}" y="{y:.0}">{}</text>"#, markup(&arrow.label))
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use indexmap::IndexMap;
 use polgate_model::duration_text;
-use polgate_text::printable;
+use polgate_text::markup;
 
 use super::text::clock;
 use super::{DryRun, Stretch};
@@ -101,9 +101,4 @@ fn tick(whole: Duration) -> Duration {
     let round = [1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14_400, 43_200];
     let fits = round.into_iter().find(|seconds| whole.as_secs() <= 10 * seconds);
     Duration::from_secs(fits.unwrap_or(whole.as_secs().div_ceil(864_000) * 86_400))
-}
-
-/// Users' text as text in SVG and HTML.
-fn markup(text: &str) -> String {
-    quick_xml::escape::escape(printable(text).replace(['\u{fffe}', '\u{ffff}'], "\u{fffd}")).into_owned()
 }

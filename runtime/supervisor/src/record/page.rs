@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use polgate_engine::Event;
-use polgate_text::printable;
+use polgate_text::markup;
 
 use super::words::{details, seconds_text};
 use super::{Record, Span};
@@ -19,10 +19,6 @@ td, th { text-align: left; vertical-align: top; padding: .15em .6em .15em 0; bor
 .abnormal { font-weight: bold; color: #a11 } small { display: block; color: #555 } p, small { overflow-wrap: anywhere }
 ";
 
-fn escaped(text: &str) -> String {
-    printable(text).replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
-
 pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     let title = format!("Batch {}: {}", record.batch, record.standing());
     let class = |abnormal: bool| if abnormal { " class=\"abnormal\"" } else { "" };
@@ -32,20 +28,20 @@ pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
     )?;
     writeln!(out, "<h1>{title}</h1>")?;
     record.events.first().iter().try_for_each(|first| {
-        writeln!(out, "<p>{} {}</p>", Record::time_of(first), escaped(&first.entry.to_string()))
+        writeln!(out, "<p>{} {}</p>", Record::time_of(first), markup(&first.entry.to_string()))
     })?;
-    writeln!(out, "<p{}>{}</p>", class(record.damage.is_some()), escaped(&record.integrity()))?;
+    writeln!(out, "<p{}>{}</p>", class(record.damage.is_some()), markup(&record.integrity()))?;
     timeline("Steps", &record.steps(), record, out)?;
     timeline("Services at work", &record.services(), record, out)?;
     writeln!(out, "<h2>Use of modules</h2><table>")?;
     for (module, seconds) in record.module_use() {
-        writeln!(out, "<tr><td class=\"time\">{}<td>{}", escaped(&module), seconds_text(seconds))?;
+        writeln!(out, "<tr><td class=\"time\">{}<td>{}", markup(&module), seconds_text(seconds))?;
     }
     writeln!(out, "</table><h2>Entries</h2><table><thead><tr><th>No.<th>Time (UTC)<th>Event</thead>")?;
     for event in &record.events {
         let abnormal =
             matches!(event.entry, Event::Alarm { .. } | Event::Held { .. } | Event::NotTaken { .. });
-        let (seq, text) = (event.seq, escaped(&event.entry.to_string()));
+        let (seq, text) = (event.seq, markup(&event.entry.to_string()));
         write!(
             out,
             "<tr><td class=\"time\">{seq}<td class=\"time\">{}<td{}>{text}",
@@ -54,7 +50,7 @@ pub(super) fn write(record: &Record, out: &mut dyn Write) -> io::Result<()> {
         )?;
         details(&event.entry)
             .iter()
-            .try_for_each(|detail| write!(out, "<small>{}</small>", escaped(detail)))?;
+            .try_for_each(|detail| write!(out, "<small>{}</small>", markup(detail)))?;
         writeln!(out)?;
     }
     writeln!(out, "</table></html>")
@@ -73,7 +69,7 @@ fn timeline(heading: &str, spans: &[Span], record: &Record, out: &mut dyn Write)
     )?;
     for Span { name, from, seconds, .. } in spans {
         let (left, width) = (100.0 * (*from - first.time).as_seconds_f64() / whole, 100.0 * seconds / whole);
-        write!(out, "<tr><td>{}<td class=\"time\">{}", escaped(name), seconds_text(*seconds))?;
+        write!(out, "<tr><td>{}<td class=\"time\">{}", markup(name), seconds_text(*seconds))?;
         writeln!(out, "<td class=\"lane\"><i style=\"left:{left:.2}%;width:{width:.2}%\"></i>")?;
     }
     writeln!(out, "</table>")

@@ -82,6 +82,12 @@ pub(crate) fn leading_number(text: &str) -> Option<(f64, &str)> {
     number.parse().ok().filter(|number: &f64| number.is_finite()).map(|number| (number, rest))
 }
 
+/// Whether this goes on from the digits before it, as in `1 000`, `1'000` or `1_000`.
+fn is_group_of_digits(rest: &str) -> bool {
+    let group = rest.strip_prefix(['_', '\'', '’', ' ', '\u{a0}', '\u{202f}']).unwrap_or_default();
+    group.bytes().take_while(u8::is_ascii_digit).count() == 3
+}
+
 pub(crate) fn boolean(text: &str) -> Option<bool> {
     match text.trim().to_lowercase().as_str() {
         "true" | "yes" | "on" => Some(true),
@@ -106,6 +112,10 @@ impl Text {
             Some((_, rest)) if rest.starts_with(',') => {
                 let help = "write a decimal point, and nothing between thousands";
                 report.fail_with(Code::Value, &self.origin, format!("`{written}` has a comma"), help)
+            }
+            Some((_, rest)) if is_group_of_digits(rest) => {
+                let message = format!("`{written}` is not one number");
+                report.fail_with(Code::Value, &self.origin, message, "write nothing between thousands")
             }
             Some((number, unit)) => match parse_duration(written) {
                 Ok(time) if Unit::from_symbol(unit).is_none() => {

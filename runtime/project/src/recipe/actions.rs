@@ -112,15 +112,12 @@ impl Assignments<'_> {
                     self.scope.plant.procedure_name(service, procedure),
                     name.value
                 );
-                return match value.stray_key_help(name) {
-                    Some(help) => report.fail_with(Code::UnknownName, &name.origin, message, help),
-                    None => report.unknown(
-                        &name.origin,
-                        message,
-                        &name.value,
-                        lists.iter().flat_map(|list| list.1.shorts()),
-                    ),
-                };
+                return report.unknown(
+                    &name.origin,
+                    message,
+                    &name.value,
+                    lists.iter().flat_map(|list| list.1.shorts()),
+                );
             }
             every(found.into_iter().map(|parameter| {
                 if seen.contains(&parameter) {

@@ -2,7 +2,7 @@
 
 use polgate_model::Origin;
 
-use super::{Content, Node, same_word};
+use super::{Node, same_word};
 use crate::Code;
 use crate::diagnostic::Report;
 use crate::source::Text;
@@ -26,15 +26,12 @@ impl<'a> Fields<'a> {
         crate::schema::tests::note_keys(known);
         let entries = node.entries(what, report)?;
         let mut has_unknown = false;
-        for (at, (key, value)) in entries.iter().enumerate() {
+        for (at, (key, _)) in entries.iter().enumerate() {
             if !known.iter().any(|word| same_word(word, &key.value)) {
                 has_unknown = true;
-                let error =
-                    report.error(Code::UnknownKey, &key.origin, format!("{what} has no key `{}`", key.value));
-                match value.stray_key_help(key) {
-                    Some(help) => error.help(help),
-                    None => error.suggest(&key.value, known.iter().copied()),
-                };
+                report
+                    .error(Code::UnknownKey, &key.origin, format!("{what} has no key `{}`", key.value))
+                    .suggest(&key.value, known.iter().copied());
             } else if entries[..at].iter().any(|(earlier, _)| same_word(&earlier.value, &key.value)) {
                 report.error(Code::Repeated, &key.origin, format!("the key `{}` is given twice", key.value));
             }
@@ -117,15 +114,5 @@ impl<'a> Fields<'a> {
             report.error(Code::MissingKey, self.origin, format!("{} needs {needed}", self.what));
         }
         None
-    }
-}
-
-impl Node {
-    /// Inside braces a comma ends a value, and what follows turns up as a key without one.
-    pub fn stray_key_help(&self, key: &Text) -> Option<&'static str> {
-        matches!(self.content, Content::Empty).then_some(()).and_then(|()| {
-            let digits = key.value.starts_with(|c: char| c.is_ascii_digit());
-            digits.then_some("a comma ends a value here; if it is a decimal comma, write a point")
-        })
     }
 }

@@ -11,16 +11,12 @@ use crate::{Code, Grant, source};
 pub(super) fn read(entry: &Fields<'_>, manifest: &Manifest, report: &mut Report) -> Option<Settings> {
     let given = entry.entries("settings", report);
     let known = || manifest.settings.iter().map(|spec| spec.name.as_str());
-    let keys = every(given.iter().map(|(key, node)| {
+    let keys = every(given.iter().map(|(key, _)| {
         if known().any(|name| name == key.value) {
             return Some(());
         }
         let message = format!("plugin {} has no setting `{}`", manifest.name, key.value);
-        let error = report.error(Code::UnknownKey, &key.origin, message);
-        match node.stray_key_help(key) {
-            Some(help) => error.help(help),
-            None => error.suggest(&key.value, known()),
-        };
+        report.error(Code::UnknownKey, &key.origin, message).suggest(&key.value, known());
         None
     }));
     let setting = |SettingSpec { name, description, default, required }: &SettingSpec| {

@@ -7,6 +7,7 @@ use polgate_model::Command::{Complete, Reset, Start, Unhold};
 use polgate_model::{ProcedureId, ServiceId, ServiceState, State};
 
 use crate::rig::{RESUME, Rig};
+use crate::support::{Folder, fixtures};
 
 pub const FIXTURES: &str = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/format-1");
 
@@ -30,4 +31,17 @@ fn a_held_batch_of_format_1_is_read_checked_and_resumed() {
         ["A.Dose", "A.Fill", "B.Stir"].map(|service| rig.taken(service)),
         [vec![Unhold, Complete], vec![Reset], vec![Start]]
     );
+}
+
+/// The times are those of the fixtures' own durations, and of a second for each passing state.
+#[test]
+fn each_key_of_format_1_keeps_its_meaning() {
+    let folder = Folder::new();
+    folder.copy_in(&fixtures("format-1/every-key"), "");
+    let dry_run = |more: &[&str]| folder.run(&[&["dry-run", "plant.yaml"], more].concat()).exits(0);
+    dry_run(&["steps.yaml", "--scenario", "scenario.yaml"]).says("completed: steps after 24m25s");
+    dry_run(&["instructions.yaml"]).says("start A.Fill.ByVolume with Volume = 1.5 l");
+    let verdict =
+        folder.run(&["verify", "plant.yaml", "charge.yaml", "--set", "tank=A", "--set", "volume=1"]);
+    verdict.exits(0).says("it trips A.Dose.Abort").says("enable Down.Mix.Start when Up.Mix is Execute");
 }

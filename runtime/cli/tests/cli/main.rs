@@ -12,6 +12,7 @@ mod formats;
 mod fuzz;
 mod gate;
 mod limits;
+mod manual;
 mod mtp;
 mod plugin;
 mod recipes;

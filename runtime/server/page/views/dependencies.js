@@ -3,7 +3,7 @@
 import { h } from "../core/dom.js";
 import { capital, count, splitName } from "../core/format.js";
 import { setQuery } from "../core/route.js";
-import { button, empty, heading, panel, row, select, table } from "../parts/widgets.js";
+import { button, empty, folded, heading, panel, row, select, table } from "../parts/widgets.js";
 
 /** @import { Dependency, Plant } from "../types.js" */
 
@@ -57,7 +57,10 @@ export function dependenciesView(plant) {
       setQuery({ module: name });
     };
     const legend = KINDS.map((kind) => h("span.soft", null, h("b", null, kind[0].toUpperCase()), kind.slice(1)));
-    const rows = listed.map(({ enforced_by, text, reason }, index) => row(index, [[capital(text), reason && h("p.soft", null, capital(reason))], enforced_by]));
+    const rows = listed.map(({ enforced_by, text, reason }, index) =>
+      row(index, [[capital(shortened(text)), reason && h("p.soft", null, capital(reason))], enforced_by]),
+    );
+    const forbidden = [...new Set(nevers)].map(shortened);
     return [
       heading("Dependencies", count(rules.length, "rule"), select("Module", options, module, choose)),
       h(
@@ -67,14 +70,25 @@ export function dependenciesView(plant) {
         h(
           "div.stack",
           null,
-          nevers.length > 0 && !cell && panel("Never", h("ul.waits", null, nevers.map((never) => h("li", null, never)))),
           panel(cell ? `${cell.source} on ${cell.target}` : "Rules", table(["Rule", "Enforced by"], rows, "No rules."), {
             tools: cell && button("Show all", () => (cell = null)),
           }),
+          forbidden.length > 0 && h("div.panel.padded.scrolls", null, folded("Forbidden states", forbidden)),
         ),
       ),
     ];
   }
 
   return { title: "Dependencies", draw };
+}
+
+/**
+ * `A is X or A is Y or A is Z` as `A is X, Y or Z`. Only a whole bracket or condition, where no `and` binds tighter.
+ * @param {string} text
+ */
+function shortened(text) {
+  return text.replace(/(?<=^|\(|when )([^\s()]+) is \w+(?: or \1 is \w+)+(?=\)|$)/g, (all, service) => {
+    const states = all.split(" or ").map((test) => test.split(" ")[2]);
+    return `${service} is ${states.slice(0, -1).join(", ")} or ${states.at(-1)}`;
+  });
 }

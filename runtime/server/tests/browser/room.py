@@ -11,6 +11,8 @@ from http.cookiejar import CookieJar
 from pathlib import Path
 from urllib.parse import quote
 
+from asyncua import sync, ua
+
 CHECKOUT = Path(__file__).resolve().parents[4]
 PASSWORD = "correct horse"
 MARKUP = "<img src=x onerror=alert(1)>"
@@ -106,6 +108,12 @@ class Room:
         )
         with self.client.open(request, timeout=60) as response:
             return json.loads(response.read() or "null")
+
+    def write(self, module, node, word):
+        """Another client writes to a module."""
+        with sync.Client(self.api("GET", f"/modules/{module}")["endpoint"], timeout=60) as client:
+            found = client.get_node(ua.NodeId(node, client.get_namespace_index("urn:polgate:module")))
+            found.write_value(ua.DataValue(ua.Variant(word, ua.VariantType.UInt32)))
 
     def save(self, name, text):
         self.api("PUT", f"/recipes/{quote(name, safe='')}", {"text": text, "replaces": None})

@@ -5,6 +5,8 @@ import re
 from playwright.sync_api import expect
 from ui import FEED, agree, button, fact, go, panel, rows, sign_in, state_of, status
 
+PAUSE = 64  # its code in a command word
+
 
 def test_a_wrong_recipe_is_refused_mended_run_and_recorded(room, visit):
     page = visit(None)
@@ -130,6 +132,32 @@ def test_a_batch_that_a_crash_interrupted_is_resumed_and_then_stopped_by_keyboar
     page.keyboard.press("Enter")
     expect(status(page)).to_have_text("Stopped")
     assert room.api("GET", "/state")["services"]["BP11.Dose"]["state"] in ("Stopping", "Stopped")
+
+
+def test_a_change_that_the_gate_did_not_cover_holds_the_batch_until_it_is_undone_by_hand(room, visit):
+    batch = room.run("feed", FEED)
+    page = visit("otto", f"batches/{batch}")
+    expect(state_of(page, "BP11.Dose")).to_have_text("Execute")
+    room.write("BP11", "Dose.CommandExt", PAUSE)
+    expect(status(page)).to_have_text("Held")
+    expect(page.locator(".batch .caution")).to_contain_text(re.compile("BP11.Dose.*Paus"))
+    go(page, "Alarms")
+    expect(rows(panel(page, "Standing"), "Paus").first).to_contain_text(re.compile(f"High.*Batch {batch}"))
+
+    # The recipe would wait for ever, so the gate lets it go on only once the feed runs again.
+    page.go_back()
+    button(page, f"Resume batch {batch}").click()
+    agree(page, "Resume")
+    expect(rows(panel(page, "Record"), "refused").first).to_be_visible()
+    expect(status(page)).to_have_text("Held")
+    page.get_by_role("link", name="BP11.Dose").click()
+    button(panel(page, "BP11.Dose"), "Resume").click()
+    agree(page, "Resume")
+    expect(fact(page, "State")).to_have_text("Execute")
+    page.go_back()
+    button(page, f"Resume batch {batch}").click()
+    agree(page, "Resume")
+    expect(status(page)).to_have_text("Running")
 
 
 def test_a_timeout_is_an_alarm_and_abort_ends_the_batch_on_a_tablet(room, visit):

@@ -18,5 +18,9 @@ def test_the_demo_says_how_to_sign_in_and_runs_the_start_up(unopened_room, visit
     expect(panel(page, "Chart")).to_contain_text("ramp_up")
     button(page, "Start…").click()
     agree(page, "Start")
-    expect(status(page)).to_have_text("Running")
-    expect(panel(page, "Record")).to_contain_text("BP11.Inert took Start")
+    expect(status(page)).to_have_text("Completed")
+    expect(panel(page, "Timeline")).to_contain_text("KW06.Distil")
+
+    go(page, "Matrix")
+    button(page, "CM05.Run on KW06.Distil: force").click()
+    expect(panel(page, "CM05.Run on KW06.Distil")).to_contain_text("when CM05.Run is Completed, Stopped or Aborted")

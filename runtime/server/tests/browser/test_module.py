@@ -78,3 +78,11 @@ def test_a_value_shows_in_the_overview_the_picture_the_faceplate_and_the_trend(r
     heights = [int(y) for y in re.findall(r"[ V](\d+)H", trend.locator(".pen").get_attribute("d"))]
     assert heights == sorted(heights, reverse=True)
     assert heights[0] > heights[-1]
+
+    page.get_by_label("Add a signal").select_option(label="InletFlow")
+    expect(panel(page, "CM05.InletFlow").locator(".reading")).to_have_text("0 l/s")
+    # The cursor goes back to before the server began, in every plot.
+    button(page, "24 h").click()
+    expect(button(page, "24 h")).to_have_attribute("aria-pressed", "true")
+    trend.get_by_role("img").press("ArrowLeft")
+    expect(page.locator(".trends .reading")).to_have_text(["–", "–"])

@@ -4,7 +4,6 @@ import json
 import xml.etree.ElementTree as Xml
 import zipfile
 
-from asyncua import sync, ua
 from playwright.sync_api import expect
 from room import CHECKOUT, MARKUP, PLANT
 from ui import agree, button, go, panel, rows, sign_in, state_of, status
@@ -40,12 +39,7 @@ def test_a_modules_question_is_answered_within_a_batch_and_outside_one(unopened_
     page = visit("otto")
     question, dock = page.get_by_role("group", name=f"Is the lid shut? {MARKUP}"), panel(page, "Running batches")
 
-    def ask():
-        with sync.Client(room.api("GET", "/modules/CM05")["endpoint"], timeout=60) as client:
-            node = client.get_node(ua.NodeId(QUESTION, client.get_namespace_index("urn:polgate:module")))
-            node.write_value(ua.DataValue(ua.Variant(7, ua.VariantType.UInt32)))
-
-    ask()
+    room.write("CM05", QUESTION, 7)
     dock.get_by_role("link", name="CM05.Run asks").click()
     button(question, "Not yet").click()
     expect(question).to_be_hidden()
@@ -54,7 +48,7 @@ def test_a_modules_question_is_answered_within_a_batch_and_outside_one(unopened_
 
     page.goto(f"{room.url}/#/batches/{room.run('run', RUN)}")
     expect(state_of(page, "CM05.Run")).to_have_text("Execute")
-    ask()
+    room.write("CM05", QUESTION, 7)
     button(question, "Yes").click()
     expect(question).to_be_hidden()
     expect(rows(panel(page, "Record"), "otto")).to_contain_text("Yes")

@@ -10,6 +10,7 @@ use polgate_supervisor::station::Station;
 use crate::access::{Access, Throttle};
 use crate::http::{Counts, Lanes, Problem};
 use crate::live::Live;
+use crate::pulse::Pulse;
 use crate::shelf::Shelf;
 
 pub struct App {
@@ -20,6 +21,7 @@ pub struct App {
     pub shelf: Shelf,
     pub lanes: Lanes,
     pub counts: Counts,
+    pub pulse: Pulse,
     /// The API's description, as it is sent.
     pub description: OnceLock<Bytes>,
     services: HashMap<String, ServiceId>,
@@ -34,8 +36,8 @@ impl App {
     pub fn new(station: Station, live: Arc<Live>, access: Access, shelf: Shelf) -> Self {
         let plant = &station.project().plant;
         let services = plant.service_ids().map(|service| (plant.service_name(service), service)).collect();
-        let (throttle, lanes, counts, description) = Default::default();
-        Self { station, live, access, throttle, shelf, lanes, counts, description, services }
+        let (throttle, lanes, counts, pulse, description) = Default::default();
+        Self { station, live, access, throttle, shelf, lanes, counts, pulse, description, services }
     }
 
     pub fn plant(&self) -> &Arc<Plant> {

@@ -11,6 +11,7 @@ mod archive;
 mod error;
 mod http;
 mod live;
+mod pulse;
 mod server;
 mod shelf;
 mod stored;

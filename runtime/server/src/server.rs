@@ -133,6 +133,8 @@ impl Server {
             threads.spawn(move || feed.run(&items));
             runtime.spawn(door.serve(Arc::clone(&app)));
             runtime.spawn(keep_trends(Arc::clone(&app.live)));
+            let watched = Arc::clone(&app);
+            runtime.spawn(async move { watched.pulse.keep_taking(&watched.station).await });
             // Operators can still stop and abort while the batches come to hold.
             let is_ended = runtime.block_on(async {
                 tokio::select! {

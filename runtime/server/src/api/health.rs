@@ -3,6 +3,7 @@
 use std::sync::atomic::Ordering;
 
 use axum::Json;
+use axum::http::StatusCode;
 use polgate_engine::Status;
 use polgate_model::State;
 use schemars::{JsonSchema, SchemaGenerator};
@@ -17,13 +18,13 @@ use crate::live::Priority;
 
 #[derive(Serialize, JsonSchema)]
 pub struct Health {
-    /// `degraded` while a module is out of reach. While it shuts down the status is 503, and with no journal 507.
+    /// `degraded` while a module is out of reach. It is a 503 if the engines are silent or cannot write their journal.
     #[schemars(extend("enum" = ["ok", "degraded"]))]
     status: &'static str,
 }
 
 pub async fn health(Call { app, .. }: Call<Nothing, Nothing, Stranger>) -> Result<Json<Health>, Problem> {
-    app.station.check_journal().await?;
+    app.pulse.check().map_err(|cause| Problem::new(StatusCode::SERVICE_UNAVAILABLE, cause))?;
     let is_whole = locked(&app.live.now).links.iter().all(|link| link.cause.is_none());
     Ok(Json(Health { status: if is_whole { "ok" } else { "degraded" } }))
 }

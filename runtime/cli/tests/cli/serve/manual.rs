@@ -111,6 +111,18 @@ fn a_trip_acts_with_no_batch_and_after_one() {
 }
 
 #[test]
+fn a_trip_acts_on_the_service_of_an_interrupted_batch() {
+    let rig = Rig::new(&format!("{PLANT}dependencies: [{{force: A.Dose.Stop, when: A.Pressure > 3}}]"), "");
+    let room = Room::open(&rig);
+    room.start("dose", DOSE);
+    room.reaches("A.Dose", "Execute");
+    drop(room);
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(4.0));
+    Room::open(&rig).reaches("A.Dose", "Stopped");
+    assert_eq!(rig.taken("A.Dose"), [Start, Stop]);
+}
+
+#[test]
 fn a_batch_s_service_takes_a_command_only_while_that_is_held_and_the_gate_judges_the_rest() {
     let rig = Rig::new(PLANT, "");
     let room = Room::open(&rig);

@@ -74,14 +74,16 @@ fn is_to_hold(state: State) -> bool {
 impl Engine {
     /// How the batch stands, with the reason if it is held; `None` while it is at work.
     pub fn outcome(&self) -> Option<(Outcome, Option<&str>)> {
-        let at_work = |phase: &Phase| !matches!(phase, Phase::InDoubt(_));
         match (self.kept.ended, &self.mode) {
             (Some(outcome), _) => Some((outcome, None)),
-            (None, Mode::Held { reason }) if !self.flights.values().any(|flight| at_work(&flight.phase)) => {
-                Some((Outcome::Held, Some(reason)))
-            }
+            (None, Mode::Held { reason }) if self.is_at_rest() => Some((Outcome::Held, Some(reason))),
             _ => None,
         }
+    }
+
+    /// Whether no job is under way. A command of unknown fate waits for its module, and does not count.
+    pub fn is_at_rest(&self) -> bool {
+        self.flights.values().all(|flight| matches!(flight.phase, Phase::InDoubt(_)))
     }
 
     /// What the batch is doing, with the reason if it holds.
@@ -144,6 +146,10 @@ impl Engine {
     }
 
     pub(crate) fn end(&mut self, outcome: Outcome, reason: Option<String>) {
+        self.leave_nothing_twice();
+        if self.kept.departed {
+            self.withdraw_forces(self.reach.owned.clone());
+        }
         self.kept.ended = Some(outcome);
         self.switch(Mode::Held { reason: String::new() });
         self.record(Event::Ended { outcome, reason });
@@ -239,6 +245,7 @@ impl Engine {
             (Mode::Held { .. }, now) if is_to_hold(now) && self.owed_hold.contains(&service) => Command::Hold,
             (Mode::Unholding { .. }, State::Held) if self.kept.held.contains(&service) => Command::Unhold,
             (Mode::Ending { .. }, active) if active.is_active() => self.kept.ending?,
+            (Mode::Tending, active) if active.is_active() => *self.ward.owed.get(&service)?,
             _ => return None,
         };
         let target = Target::new(service, command);
@@ -251,7 +258,7 @@ impl Engine {
     pub(crate) fn errands(&self) -> Vec<Target> {
         let services =
             if matches!(self.mode, Mode::Unholding { .. }) { &self.kept.held } else { &self.reach.in_use };
-        services.iter().filter_map(|&service| self.errand(service)).collect()
+        services.iter().chain(self.ward.owed.keys()).filter_map(|&service| self.errand(service)).collect()
     }
 
     /// Goes from one mode to the next when its work is done.
@@ -259,6 +266,7 @@ impl Engine {
         if !self.mode.is_halted() {
             self.hold_for_doubt();
         }
+        self.try_again();
         match self.mode {
             Mode::Checking { asked: None } => self.ask_gate(),
             Mode::Checking { .. } => {}
@@ -295,7 +303,7 @@ impl Engine {
             !given_up && self.is_wanted(target, purpose) && self.can_judge(target, &footprint)
         };
         let mut entries = self.kept.state.plant.pending.iter().chain(&self.tripped);
-        self.flights.values().all(|flight| matches!(flight.phase, Phase::InDoubt(_)))
+        self.is_at_rest()
             && self.live.unexplained.is_empty()
             && !self.errands().into_iter().any(|target| is_open(target, Purpose::Batch))
             && !entries.any(|&entry| {

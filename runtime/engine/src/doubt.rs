@@ -78,13 +78,22 @@ impl Engine {
             (self.plant.service_name(target.service), self.kept.state.plant[target.service].state());
         self.hold(format!(
             "it is unknown whether {name} took {}: {cause}, and it is {state} now. Look at the module, then \
-             resume with --taken {name} or --not-taken {name}",
+             settle that on the page, or resume with --taken {name} or --not-taken {name}",
             target.command
         ));
         // A Hold to the service itself would take the question from the operator.
         for (_, target, cause) in doubts {
             let setback = Setback::given_up(self.now, cause);
             self.setbacks.insert((Purpose::Batch, Some(target.service)), setback);
+        }
+    }
+
+    /// At the batch's end a dependency's Start that may have been taken is pending no more, for whoever comes next.
+    pub(crate) fn leave_nothing_twice(&mut self) {
+        for &(target, purpose) in self.kept.intents.values() {
+            if let (Command::Start | Command::Restart, Purpose::Entry(entry)) = (target.command, purpose) {
+                self.kept.state.plant.pending.remove(&entry);
+            }
         }
     }
 

@@ -126,6 +126,7 @@ impl Engine {
             intents: BTreeMap::new(),
             held: BTreeSet::new(),
             risen: BTreeSet::new(),
+            departed: false,
             started: false,
             handling_fault: false,
             ending: None,

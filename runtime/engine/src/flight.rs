@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use polgate_model::{Change, Command, EntryId, Move, ParameterRef, ServiceId, StepId, Target, Value};
 
+use crate::control::Mode;
 use crate::footprint::Footprint;
 use crate::keys::procedure_name;
 use crate::{Done, Engine, Event, Job, Output, Setting, Ticket, Time};
@@ -67,7 +68,7 @@ pub(crate) struct Setback {
     pub last: Time,
     ignored: u32,
     pub cause: String,
-    /// It is not tried again until the batch is resumed.
+    /// It is not tried again until the batch is resumed, unless [`Engine::try_again`] says so.
     pub given_up: bool,
 }
 
@@ -121,6 +122,27 @@ impl Engine {
         match self.setbacks.get(&(purpose, service)) {
             Some(setback) => !setback.given_up && self.has_come(setback.last + RETRY_AFTER),
             None => true,
+        }
+    }
+
+    /// What protects is given up only so that the batch can come to rest. With no batch, no resume will come either.
+    pub(crate) fn try_again(&mut self) {
+        let wait = |purpose: Purpose| match (purpose, &self.mode) {
+            (Purpose::Entry(entry), Mode::Held { .. } | Mode::Tending)
+                if self.plant[entry].target.command.is_protective() =>
+            {
+                Some(self.timeouts.grace)
+            }
+            (_, Mode::Tending) => Some(self.timeouts.patience),
+            _ => None,
+        };
+        let given_up = self.setbacks.iter().filter(|(_, setback)| setback.given_up);
+        let due: Vec<_> =
+            given_up.filter_map(|(&key, setback)| Some((key, setback.last + wait(key.0)?))).collect();
+        for (key, moment) in due {
+            if self.has_come(moment) {
+                self.setbacks.remove(&key);
+            }
         }
     }
 

@@ -143,9 +143,10 @@ impl Keys {
                 procedure.as_ref().map_or(Some(None), |name| procedure_id(plant, service, name).map(Some))?;
             let purpose = match by {
                 Cause::Step(step) => Purpose::Step(*step_ids.get(step)?),
-                Cause::Dependency(key) => {
-                    Purpose::Entry(plant.entry_ids().find(|&entry| self.entry(entry) == key)?)
-                }
+                // A trip's key has a unit or not, by whether that was read from the module yet.
+                Cause::Dependency(key) => (plant.entry_ids().find(|&entry| self.entry(entry) == key))
+                    .map(Purpose::Entry)
+                    .or(command.is_protective().then_some(Purpose::Batch))?,
                 Cause::Batch => Purpose::Batch,
             };
             intents.insert(service, (Target { service, procedure, command: *command }, purpose));
@@ -178,6 +179,7 @@ impl Keys {
             intents,
             held: plant.service_ids().filter(|&service| marked(Mark::Held(service))).collect(),
             risen: plant.entry_ids().filter(|&entry| marked(Mark::Risen(entry))).collect(),
+            departed: marked(Mark::Departed),
             started,
             handling_fault,
             ending,
@@ -199,6 +201,7 @@ impl Keys {
             }
             Mark::Held(service) => format!("{} held", plant.service_name(service)),
             Mark::Risen(entry) => format!("{} risen", self.entry(entry)),
+            Mark::Departed => "departed".to_owned(),
         }
     }
 }
@@ -208,12 +211,13 @@ enum Mark {
     Reached(polgate_model::StateTest),
     Held(ServiceId),
     Risen(EntryId),
+    Departed,
 }
 
 fn marks(of: &Durable) -> BTreeMap<Mark, bool> {
     let reached = of.state.chart.reached.iter().copied().map(Mark::Reached);
     let others = of.held.iter().copied().map(Mark::Held).chain(of.risen.iter().copied().map(Mark::Risen));
-    reached.chain(others).map(|mark| (mark, true)).collect()
+    reached.chain(others).chain(of.departed.then_some(Mark::Departed)).map(|mark| (mark, true)).collect()
 }
 
 fn stage(of: &Durable) -> Stage {

@@ -29,6 +29,8 @@ pub(crate) struct Durable {
     pub held: BTreeSet<ServiceId>,
     /// The forces from signals whose condition was true when last known. They act again on the next rise.
     pub risen: BTreeSet<EntryId>,
+    /// Whether a service that the batch owns has changed outside the model since the last proof.
+    pub departed: bool,
     /// Whether the recipe was verified once, after which it may have written to a module.
     pub started: bool,
     /// Whether the `on_fault` steps have taken over.

@@ -8,6 +8,7 @@ use polgate_model::{
     Trigger,
 };
 
+use crate::control::Mode;
 use crate::explain::{Explained, Mover, Trail, explain, outside_changes, settle};
 use crate::keys::procedure_name;
 use crate::opening::doubt;
@@ -101,6 +102,7 @@ impl Engine {
             self.tripped.extend(holds.then_some(id));
         } else if !holds {
             self.kept.risen.remove(&id);
+            self.ward.presumed.remove(&id);
         } else if self.kept.risen.insert(id) && self.kept.state.plant.pending.insert(id) {
             self.record(Event::Pending { dependency: self.keys.entry(id).to_owned() });
         }
@@ -283,6 +285,7 @@ impl Engine {
             to,
             changes.iter().find(|change| ours(change)).and_then(|change| change.command),
         );
+        self.kept.departed |= self.kept.started && self.reach.owned.contains(&service);
         if !(self.reach.owned.contains(&service) && self.weathers(&message)) {
             self.departure(service, message);
         }
@@ -295,7 +298,9 @@ impl Engine {
         }
         self.doubt_flight(service, trail.seen.len() == 1);
         doubt(&self.plant, &mut self.kept.state.plant, &mut self.kept.unsettled, &BTreeSet::from([service]));
-        self.withdraw_forces([service]);
+        if matches!(self.mode, Mode::Tending) {
+            self.withdraw_forces([service]);
+        }
     }
 
     fn departure_text(

@@ -1,8 +1,9 @@
 //! An operator's own commands. They obey every dependency, and only a batch that is held takes them.
 
-use std::collections::BTreeSet;
-
-use polgate_model::{Action, ActionKind, Command, Origin, ParameterRef, Party, ServiceId, Target, Value};
+use polgate_model::{
+    Action, ActionKind, Atom, Command, Condition, Origin, ParameterRef, Party, Plant, PlantState, ServiceId,
+    Target, Value,
+};
 
 use crate::control::Mode;
 use crate::decide::urgency;
@@ -35,11 +36,19 @@ impl Engine {
         self.surprises
     }
 
+    /// Whether the batch is in a state for this command by hand: held, or on its way to rest if the command protects.
+    pub fn takes_orders(&self, command: Command) -> bool {
+        let is_coming_to_rest = matches!(self.mode, Mode::Holding { .. } | Mode::Ending { .. });
+        self.kept.ended.is_none()
+            && (matches!(self.mode, Mode::Held { .. } | Mode::Tending)
+                || is_coming_to_rest && command.is_protective())
+    }
+
     /// Why an operator cannot give this command now.
     pub fn hindrance(&self, target: Target) -> Option<String> {
         let (plant, protective) = (&*self.plant, target.command.is_protective());
         let target = plant.with_selected_procedure(target);
-        if self.kept.ended.is_some() || !matches!(self.mode, Mode::Held { .. } | Mode::Tending) {
+        if !self.takes_orders(target.command) {
             return Some("its batch is not held".to_owned());
         }
         if !self.live.known.contains(&target.service) {
@@ -66,24 +75,17 @@ impl Engine {
         self.forbids(target).map(|never| format!("it would lead to `{never}`, which must never be"))
     }
 
-    /// The `never` that a command would make true, at once or as its services go on by themselves.
+    /// The `never` that a command could make true, at once or as services go on by themselves in any order.
     pub(crate) fn forbids(&self, target: Target) -> Option<String> {
-        let (plant, before) = (&*self.plant, &self.kept.state.plant);
-        let outcomes = plant.command_outcomes(before, target, Party::Runtime);
+        let (plant, mut state) = (&*self.plant, self.kept.state.plant.clone());
+        let outcomes = plant.command_outcomes(&state, target, Party::Runtime);
         let outcome =
             outcomes.iter().find(|way| self.holds(&way.needs) && !target.command.is_protective())?;
-        let moved: BTreeSet<_> = outcome.changes.iter().map(|change| change.service).collect();
-        let (mut state, mut changes) = (before.clone(), outcome.changes.clone());
-        while !changes.is_empty() {
-            plant.apply(&mut state, &changes);
-            let mut met = self.batch().violations(&state);
-            if let Some(never) = met.find(|never| never.condition.services().any(|id| moved.contains(&id))) {
-                return Some(plant.condition_text(&never.condition));
-            }
-            let next = moved.iter().find_map(|&service| plant.own_outcome(&state, service));
-            changes = next.map(|outcome| outcome.changes).unwrap_or_default();
-        }
-        None
+        plant.apply(&mut state, &outcome.changes);
+        let is_moved = |service| outcome.changes.iter().any(|change| change.service == service);
+        let mut nevers = plant.nevers.iter().map(|never| &never.condition);
+        let met = nevers.find(|never| never.services().any(is_moved) && can_come_true(never, plant, &state));
+        met.map(|never| plant.condition_text(never))
     }
 
     /// Records an operator's command and takes it on, or says why not. [`Output::Obeyed`] tells how it ends.
@@ -162,4 +164,21 @@ impl Engine {
 
 fn action(target: Target) -> Action {
     Action { kind: ActionKind::Command(target, Vec::new()), origin: Origin::default() }
+}
+
+/// Tries one service after another in each state that it can come to by itself.
+fn can_come_true(condition: &Condition, plant: &Plant, from: &PlantState) -> bool {
+    let Some(service) = condition.services().next() else { return condition.can_hold() };
+    let ahead = std::iter::successors(Some(from[service]), |&state| plant.own_change(service, state));
+    let mut rests = Vec::new();
+    for state in ahead {
+        let rest = condition.given(|atom| match atom {
+            Atom::Is(test) if test.service == service => Some(test.matches(state)),
+            _ => None,
+        });
+        if !rests.contains(&rest) {
+            rests.push(rest);
+        }
+    }
+    rests.iter().any(|rest| can_come_true(rest, plant, from))
 }

@@ -60,6 +60,7 @@ impl Engine {
         }
         let is_first = !self.kept.started;
         self.kept.started |= proof.is_some();
+        self.kept.departed &= proof.is_none();
         self.start_clocks();
         let interruption = verdict.interruption.iter().map(ToString::to_string);
         let findings: Vec<_> =

@@ -7,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use polgate_model::{
-    Chart, ChartParts, Entry, EntryId, ModuleId, Party, Plant, ServiceId, ServiceState, Step, Target,
+    Chart, ChartParts, Command, Entry, EntryId, ModuleId, Never, Party, Plant, ServiceId, ServiceState, Step,
+    Target,
 };
 
 use crate::control::Mode;
@@ -27,6 +28,12 @@ pub(crate) struct Ward {
     /// The services whose history was unknown when they were first seen.
     strange: BTreeSet<ServiceId>,
     reserved: BTreeSet<ServiceId>,
+    /// The forces from signals that count as risen only because their signals have not been seen low.
+    pub presumed: BTreeSet<EntryId>,
+    /// The Stop or Abort of a batch that ended before it reached these services.
+    pub owed: BTreeMap<ServiceId, Command>,
+    /// The positions of the `never`s that are true.
+    broken: BTreeSet<usize>,
 }
 
 impl Engine {
@@ -45,6 +52,7 @@ impl Engine {
         engine.reach.watched.clear();
         // Only a signal that is seen to rise starts anything; one that is high from the first may have been served.
         engine.kept.risen = engine.plant.signal_triggers().map(|(entry, _)| entry).collect();
+        engine.ward.presumed.clone_from(&engine.kept.risen);
         (engine.mode, engine.kept.started, engine.armed) = (Mode::Tending, true, true);
         engine
     }
@@ -86,35 +94,61 @@ impl Engine {
         self.live.known.retain(stays);
         self.live.unexplained.retain(|service, _| stays(service));
         self.ward.unseen.retain(|service, _| stays(service));
+        self.ward.owed.retain(|service, _| stays(service));
         self.chores.retain(|chore| chore.service().is_none_or(|service| stays(&service)));
     }
 
     /// Takes services back from a batch that is over. Report their states again afterwards.
-    pub fn take_back(&mut self, services: &BTreeSet<ServiceId>, left: Memory) {
+    pub fn take_back(&mut self, services: &BTreeSet<ServiceId>, batch: &Self) {
         self.forget(services);
-        self.ward.before.hand_over(left);
+        self.ward.before.hand_over(batch.memory());
         self.ward.unseen.extend(services.iter().map(|&service| (service, None)));
         self.ward.strange.retain(|service| !services.contains(service));
-        let served = self.plant.signal_triggers().map(|(entry, _)| entry);
-        self.kept.risen.extend(served.filter(|&entry| services.contains(&self.plant[entry].target.service)));
+        let (plant, served) = (Arc::clone(&self.plant), batch.served());
+        for (entry, _) in
+            plant.signal_triggers().filter(|&(id, _)| services.contains(&plant[id].target.service))
+        {
+            self.kept.risen.insert(entry);
+            match served.contains(self.keys.entry(entry)) {
+                true => self.ward.presumed.remove(&entry),
+                false => self.ward.presumed.insert(entry),
+            };
+        }
+        let Some(ending) = batch.kept.ending.filter(|_| batch.kept.started) else { return };
+        let in_use: BTreeSet<_> = batch.reach.in_use.iter().map(|&id| batch.plant.service_name(id)).collect();
+        let told = services.iter().filter(|&&service| in_use.contains(&plant.service_name(service)));
+        self.ward.owed.extend(told.map(|&service| (service, ending)));
+    }
+
+    /// The keys of the forces whose signals are still high from a rise that has been acted on.
+    fn served(&self) -> BTreeSet<&str> {
+        let risen = self.kept.risen.difference(&self.ward.presumed);
+        let served = risen.filter(|entry| !self.kept.state.plant.pending.contains(entry));
+        served.map(|&entry| self.keys.entry(entry)).collect()
+    }
+
+    /// Keeps a batch that has not begun from acting again on a rise that the steward has acted on.
+    pub fn inherit_rises(&mut self, steward: &Self) {
+        if !self.kept.started {
+            let (served, forces) = (steward.served(), self.plant.signal_triggers().map(|(entry, _)| entry));
+            self.kept.risen = forces.filter(|&entry| served.contains(self.keys.entry(entry))).collect();
+        }
     }
 
     /// Whether a dependency's command that does not protect goes out although no recipe runs.
     pub(crate) fn tends(&self, target: Target) -> bool {
-        let is_clear =
-            |tied: &ServiceId| self.live.known.contains(tied) && !self.live.unexplained.contains_key(tied);
+        let is_clear = |&tied: &ServiceId| {
+            self.live.is_read(tied) && (tied == target.service || !self.kept.intents.contains_key(&tied))
+        };
         matches!(self.mode, Mode::Tending)
             && !self.ward.reserved.contains(&target.service)
             && self.plant.tied_to([target.service]).iter().all(is_clear)
             && self.forbids(target).is_none()
     }
 
-    /// After a change outside the model, where a batch would hold, nothing is started for what went before.
+    /// After a change outside the model, with no proof to come, nothing is started for what went before.
     /// Otherwise a force that had been waiting would start its target after a power cut.
     pub(crate) fn withdraw_forces(&mut self, changed: impl IntoIterator<Item = ServiceId>) {
-        if !matches!(self.mode, Mode::Tending) {
-            return;
-        }
         let (plant, tied) = (Arc::clone(&self.plant), self.plant.tied_to(changed));
         let is_void = |&id: &EntryId| {
             let Entry { enforced_by, target, .. } = plant[id];
@@ -143,11 +177,24 @@ impl Engine {
             self.record(Event::Alarm { message: format!("it is unknown whether {name} was taken: {cause}") });
             self.give_up_on(ticket, target);
         }
-        // There is no resume to wait for, so what was given up is tried again in time.
-        let given_up = self.setbacks.iter().filter(|(_, setback)| setback.given_up);
-        for (key, last) in given_up.map(|(&key, setback)| (key, setback.last)).collect::<Vec<_>>() {
-            if self.has_come(last + self.timeouts.patience) {
-                self.setbacks.remove(&key);
+        let is_owed = |&service: &ServiceId| !self.live.is_read(service) || self.errand(service).is_some();
+        self.ward.owed =
+            self.ward.owed.iter().filter(|(id, _)| is_owed(id)).map(|(&id, &owed)| (id, owed)).collect();
+        self.watch_nevers();
+    }
+
+    /// With no proof, a module or its operator can bring about what must never be.
+    fn watch_nevers(&mut self) {
+        let plant = Arc::clone(&self.plant);
+        for (position, Never { condition, .. }) in plant.nevers.iter().enumerate() {
+            let is_in_view = condition.services().all(|service| self.live.is_read(service));
+            let truth = condition
+                .truth(|atom| self.kept.state.plant.answers(atom).or_else(|| self.live.answers(atom)));
+            if is_in_view && truth == Some(false) {
+                self.ward.broken.remove(&position);
+            } else if is_in_view && truth == Some(true) && self.ward.broken.insert(position) {
+                let message = format!("`{}` is true, and must never be", plant.condition_text(condition));
+                self.record(Event::Alarm { message });
             }
         }
     }

@@ -103,9 +103,10 @@ impl History {
         let mut in_order = BTreeMap::<(BatchId, Option<BatchId>), Memory>::new();
         let mut last_begun = BTreeMap::new();
         for batch in store.batches()? {
-            let summary = Summary::<Kept>::of(store, batch)?;
+            let mut summary = Summary::<Kept>::of(store, batch)?;
             last_begun.extend(summary.kept.as_ref().and_then(|kept| Some((kept.watch?, batch))));
             if summary.outcome.is_some() {
+                summary.memory.take_doubts_as_given();
                 in_order.insert((batch, None), summary.memory);
             } else {
                 history.interrupted.push((batch, summary));

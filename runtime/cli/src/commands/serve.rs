@@ -125,6 +125,14 @@ pub(super) fn until_ended(
     server.run(async {
         if announced.is_ok() {
             ended.await;
+            let again = operator::ended();
+            setup
+                .terminal
+                .note("holding the batches; another signal leaves at once, with the services as they are");
+            signals.spawn(async {
+                again.await;
+                std::process::exit(Exit::Unfinished as i32);
+            });
         }
     })?;
     announced.map(|()| Exit::Done)

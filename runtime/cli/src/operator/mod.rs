@@ -37,7 +37,7 @@ pub struct Desk {
 /// Loads plants and sets up the gate for the supervisor.
 pub struct Setup<'a> {
     budget: &'a proof::Budget,
-    terminal: Terminal,
+    pub terminal: Terminal,
 }
 
 impl<'a> Setup<'a> {

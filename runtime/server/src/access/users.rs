@@ -94,11 +94,15 @@ impl Users {
         let length = name.chars().count();
         if !(1..=LONGEST_NAME).contains(&length)
             || name.trim() != name
-            || polgate_text::printable(name) != name
+            || name.escape_debug().to_string().contains("\\u{")
+            || name.contains(char::is_control)
         {
             let rule =
                 format!("a name has 1 to {LONGEST_NAME} visible characters, and no space at either end");
             return Err(Error::Invalid(rule));
+        }
+        if name.to_lowercase().starts_with("polgate") || name.eq_ignore_ascii_case("auto_resume") {
+            return Err(Error::Invalid(format!("in a record, {name} could be taken for polgate itself")));
         }
         let account = Account { role, password: hashed(password)?, tokens: Vec::new() };
         self.change(|roll| match roll.users.insert(name.to_owned(), account) {

@@ -13,7 +13,7 @@ use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
 use super::answer::{Created, NoContent};
-use super::call::{Call, Nothing, Page, Parameters};
+use super::call::{Call, Input, Nothing, Page, Parameters};
 use super::recipes;
 use super::verdict::{Chart, Verdict};
 use crate::app::{App, locked};
@@ -155,18 +155,26 @@ pub async fn control(call: Call<Nothing, Control>) -> Result<NoContent, Problem>
         Wish::Stop => Request::Stop,
         Wish::Abort => Request::Abort,
     };
-    call.app.station.control(call.user(), BatchId(call.number("batch")?), request).await?;
+    call.app.station.control(call.user(), named(&call)?, request).await?;
     Ok(NoContent)
+}
+
+/// The disk is asked only about a batch that is not at work.
+fn named<B: Input>(call: &Call<Nothing, B>) -> Result<BatchId, Problem> {
+    let batch = BatchId(call.number("batch")?);
+    let is_at_work = locked(&call.app.live.now).batches.contains_key(&batch);
+    let exists = is_at_work || call.app.station.folder().batch(batch).journal().exists();
+    exists.then_some(batch).ok_or_else(|| Problem::unknown("batch", &call.name))
 }
 
 pub async fn confirm(call: Call<Nothing, Confirmation>) -> Result<NoContent, Problem> {
     let request = Request::Confirm(call.body.question.as_str().into());
-    call.app.station.control(call.user(), BatchId(call.number("batch")?), request).await?;
+    call.app.station.control(call.user(), named(&call)?, request).await?;
     Ok(NoContent)
 }
 
 pub async fn settle(call: Call<Nothing, Settlement>) -> Result<NoContent, Problem> {
-    let (user, batch) = (call.user(), BatchId(call.number("batch")?));
+    let (user, batch) = (call.user(), named(&call)?);
     call.app.station.settle(user, batch, call.body.service, call.body.taken).await?;
     Ok(NoContent)
 }

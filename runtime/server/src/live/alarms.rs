@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, HashMap};
 use std::sync::{Arc, Mutex};
 
-use chrono::{DateTime, Utc};
+use chrono::{DateTime, TimeDelta, Utc};
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
@@ -11,6 +11,9 @@ use super::{Board, Section};
 use crate::Error;
 use crate::app::locked;
 use crate::archive::Series;
+
+/// An engine repeats an alarm with each attempt at a command.
+const SAME_EVENT_WITHIN: TimeDelta = TimeDelta::seconds(5);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
 #[serde(rename_all = "lowercase")]
@@ -101,6 +104,11 @@ pub struct Acknowledgement {
 }
 
 impl Alarm {
+    /// Whether its cause, if it is reported now, is still the same occurrence.
+    fn goes_on(&self) -> bool {
+        self.active && (!self.cause.kind.is_event() || Utc::now() - self.raised < SAME_EVENT_WITHIN)
+    }
+
     fn clear(&mut self) {
         (self.active, self.cleared) = (false, self.cleared.or(Some(Utc::now())));
     }
@@ -134,14 +142,18 @@ impl Alarms {
         Ok(alarms)
     }
 
-    /// Raises an alarm, unless it is active. One that comes again takes the place of its cleared forerunner.
+    /// Raises an alarm, unless it is active. One that comes again takes the place of its forerunner.
     pub fn raise(&self, cause: Cause) {
         let standing = &mut *locked(&self.standing);
         match standing.ids.get(&cause.identity()).copied() {
-            Some(id) if standing.alarms[&id].active => return,
+            Some(id) if standing.alarms[&id].goes_on() => return,
             Some(id) => self.drop_from(standing, id),
             None => {}
         }
+        tracing::warn!(
+            "{}",
+            polgate_text::printable(&format!("alarm of {}: {}", cause.source, cause.message))
+        );
         let (id, raised) = (self.history.next_number(), Utc::now());
         self.keep(standing, Alarm { id, cause, raised, active: true, cleared: None, acknowledged: None });
     }

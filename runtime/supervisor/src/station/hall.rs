@@ -160,6 +160,7 @@ impl Hall {
         for batch in self.batches.keys().copied().collect::<Vec<_>>() {
             let Some(guest) = self.batches.get_mut(&batch) else { continue };
             let (entries, was_armed) = (guest.seat.running.journal.head().entries, guest.is_under_way);
+            guest.seat.running.engine.inherit_rises(&self.steward.running.engine);
             guest.seat.advance(now, &self.listener);
             let running = &mut guest.seat.running;
             let is_over = running.engine.outcome().is_some_and(|(outcome, _)| outcome != Outcome::Held);
@@ -191,11 +192,15 @@ impl Hall {
         self.reserve();
     }
 
-    /// Tells the steward which of its services are about to be a batch's.
+    /// The services that any batch has, or is about to have.
+    pub fn claimed(&self) -> impl Iterator<Item = ServiceId> {
+        let claims = self.batches.values().map(|guest| &guest.claim).chain(&self.claims);
+        claims.flat_map(|claim| &claim.services).copied()
+    }
+
+    /// Tells the steward which services are to get only what protects from it.
     pub fn reserve(&mut self) {
-        let waiting = self.batches.values().filter(|guest| !guest.has_services).map(|guest| &guest.claim);
-        let services = waiting.chain(&self.claims).flat_map(|claim| &claim.services);
-        self.steward.running.engine.reserve(services.copied().collect());
+        self.steward.running.engine.reserve(self.claimed().collect());
     }
 
     /// Seals the journal of a batch that is over, and takes its services back.
@@ -204,8 +209,9 @@ impl Hall {
         self.seal(&mut guest.seat.running);
         if guest.has_services {
             let is_free = |service: &&ServiceId| self.holder(**service).is_none();
-            let free = guest.claim.services.iter().filter(is_free).copied().collect();
-            self.steward.running.engine.take_back(&free, guest.seat.running.engine.memory());
+            let free =
+                guest.claim.services.difference(&guest.claim.beside).filter(is_free).copied().collect();
+            self.steward.running.engine.take_back(&free, &guest.seat.running.engine);
             for (service, state) in self.snapshot().states.into_iter().filter(|(id, _)| free.contains(id)) {
                 self.steward.running.handle(self.clock.now(), Input::Service(service, state));
             }
@@ -224,7 +230,9 @@ impl Hall {
 
     /// The batch whose engine has a service now.
     pub fn holder(&self, service: ServiceId) -> Option<BatchId> {
-        let holds = |guest: &Guest| guest.has_services && guest.claim.services.contains(&service);
+        let holds = |Guest { has_services, claim, .. }: &Guest| {
+            *has_services && claim.services.contains(&service) && !claim.beside.contains(&service)
+        };
         self.batches.iter().find_map(|(&batch, guest)| holds(guest).then_some(batch))
     }
 
@@ -241,7 +249,7 @@ impl Hall {
 
     fn is_at_rest(&self) -> bool {
         self.batches.values().all(|guest| guest.seat.running.engine.outcome().is_some())
-            && self.steward.running.engine.is_quiet(&self.plant().service_ids().collect())
+            && self.steward.running.engine.is_at_rest()
     }
 
     async fn finish(mut self) {

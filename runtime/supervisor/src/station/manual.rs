@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polgate_engine::{Order, Status};
+use polgate_engine::Order;
 use polgate_gate::{Decision, FindingKind, Verdict};
 use polgate_journal::BatchId;
 use polgate_model::{Batch, Beginning, Chart, Command, Plant, ServiceId, Target};
@@ -58,6 +58,8 @@ impl Station {
         target: Target,
         with: Vec<(String, String)>,
     ) -> Result<Obeyed, Refusal> {
+        // One proof at a time, since each may take all the memory that the gate is allowed.
+        let _turn = self.0.proving.lock().await;
         let (project, own) = self
             .call(move |hall| hall.commander(target).map(|(_, seat, own)| (Arc::clone(&seat.project), own)))
             .await?;
@@ -143,14 +145,19 @@ impl Hall {
         if let Some(cause) = self.seen[module.index()].obstacle(&self.plant()[module].name) {
             return Err(Refusal::NotNow(cause));
         }
-        let waiting = self.batches.values().filter(|guest| !guest.has_services).map(|guest| &guest.claim);
-        if !target.command.is_protective()
-            && waiting.chain(&self.claims).any(|claim| claim.services.contains(&target.service))
-        {
-            return Err(Refusal::not_now("a batch that needs this service is being started"));
+        if let Some(shows) = self.seen[module.index()].oddity(self.plant()[target.service].position) {
+            return Err(Refusal::NotNow(format!(
+                "{} shows {shows}",
+                self.plant().service_name(target.service)
+            )));
+        }
+        let is_reserved =
+            self.holder(target.service).is_none() && self.claimed().any(|id| id == target.service);
+        if is_reserved && !target.command.is_protective() {
+            return Err(Refusal::not_now("it is reserved for a batch"));
         }
         let (keeper, seat, service) = self.keeper(target.service)?;
-        if keeper != STEWARD && seat.running.engine.status().0 != Status::Held {
+        if !seat.running.engine.takes_orders(target.command) {
             return Err(Refusal::NotNow(format!("batch {keeper} owns this service, and is not held")));
         }
         let own = Target { service, ..target };

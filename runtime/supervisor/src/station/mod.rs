@@ -49,6 +49,8 @@ struct Shared {
     watch: BatchId,
     /// Held while a batch gets its number.
     numbering: Mutex<()>,
+    /// Held while a command by hand is proved.
+    proving: tokio::sync::Mutex<()>,
     field: Field,
     runtime: Handle,
     /// Calls that make the plant safer. They come before all else.

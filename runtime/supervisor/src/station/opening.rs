@@ -76,6 +76,7 @@ impl Station {
             kept_plant,
             watch,
             numbering,
+            proving: tokio::sync::Mutex::default(),
             field,
             runtime: handle,
             urgent,

@@ -1,11 +1,11 @@
 //! The batches that an earlier process left. They keep their services, and stay held until an operator resumes them.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
-use polgate_engine::{Engine, Event, Memory, Outcome, Reach, Request};
+use polgate_engine::{Engine, Event, Input, Memory, Outcome, Reach, Request};
 use polgate_journal::{BatchId, Store};
 use polgate_link as link;
 use polgate_model::{Batch, ModuleId, Plant, ServiceId};
@@ -92,10 +92,11 @@ fn misfit(own: &Project, batch @ Batch { plant, .. }: Batch<'_>, current: &Proje
             plant[module].name
         ));
     }
-    // The journal names such a rule with the unit, which is known only once the module answers.
-    let mut triggers = plant.signal_triggers().flat_map(|(_, when)| when.signals());
+    // The journal names a pending force with the unit, which is known only once the module answers.
+    let forces = plant.signal_triggers().filter(|&(entry, _)| !plant[entry].is_trip());
+    let mut triggers = forces.flat_map(|(_, when)| when.signals());
     let unknown = triggers.find(|&signal| needs.reads_unit(&plant[signal]))?;
-    Some(format!("a rule reads {}, whose unit only the module knows", plant.signal_name(unknown)))
+    Some(format!("a force reads {}, whose unit only the module knows", plant.signal_name(unknown)))
 }
 
 impl Hall {
@@ -118,23 +119,48 @@ impl Hall {
             let claim = claim_on(&plant, engine.batch());
             let field =
                 self.shared.field.part(&outfit.plant, &Needs::of(engine.batch()).modules(&outfit.plant));
-            self.steward.running.engine.cede(now, &claim.services, batch.0);
-            let running = Running::new(engine, outfit, self.mailbox(batch), now);
+            self.steward.running.engine.cede(now, &(&claim.services - &claim.beside), batch.0);
+            let mut running = Running::new(engine, outfit, self.mailbox(batch), now);
+            for rule in rules_lacking(&running.plant, &plant, &(&claim.services - &claim.beside)) {
+                let message =
+                    format!("`{rule}` is not in force until this batch is over, which began without it");
+                running.handle(now, Input::Note(Event::Alarm { message }));
+            }
             let mut guest = Guest::new(Seat::new(running, Arc::new(project), field), listing, claim);
             guest.has_services = true;
             self.batches.insert(batch, guest);
         }
+        self.reserve();
     }
+}
+
+/// Today's rules for these services that a batch's own plant does not have.
+fn rules_lacking(own: &Plant, today: &Plant, services: &BTreeSet<ServiceId>) -> Vec<String> {
+    let rules = |plant: &Plant| {
+        let dependencies =
+            plant.dependencies.iter().map(|rule| (plant.dependency_text(rule), vec![rule.target.service]));
+        let nevers = plant.nevers.iter().map(|never| &never.condition);
+        let nevers = nevers
+            .map(|never| (format!("never {}", plant.condition_text(never)), never.services().collect()));
+        dependencies.chain(nevers).collect::<BTreeMap<_, _>>()
+    };
+    let known = rules(own);
+    let is_lacking = |(text, of): &(String, Vec<ServiceId>)| {
+        !known.contains_key(text) && of.iter().any(|id| services.contains(id))
+    };
+    rules(today).into_iter().filter(is_lacking).map(|(text, _)| text).collect()
 }
 
 /// What a batch on its own plant takes of today's: all that it watches, and what today's rules tie to that.
 fn claim_on(today: &Plant, batch @ Batch { plant, chart }: Batch<'_>) -> Claim {
     let names: BTreeSet<_> =
         Reach::of(batch).watched.iter().map(|&service| plant.service_name(service)).collect();
-    let watched: Vec<ServiceId> =
+    let watched: BTreeSet<_> =
         today.service_ids().filter(|&id| names.contains(&today.service_name(id))).collect();
+    let services = today.tied_to(watched.iter().copied());
     Claim {
-        services: today.tied_to(watched),
+        beside: &services - &watched,
+        services,
         inputs: admission::written(chart).map(|input| plant.input_name(input)).collect(),
     }
 }

@@ -53,6 +53,11 @@ impl Seen {
         }
     }
 
+    /// What a service shows in place of a state.
+    pub fn oddity(&self, service: usize) -> Option<&str> {
+        if let Event::UnknownState { shows, .. } = self.states.get(&service)? { Some(shows) } else { None }
+    }
+
     pub fn question(&self, service: usize) -> Option<&Question> {
         match self.questions.get(&service)? {
             Event::Question { question, .. } => question.as_ref(),

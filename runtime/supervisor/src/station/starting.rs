@@ -27,6 +27,8 @@ const LOOK_EVERY: Duration = Duration::from_millis(10);
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct Claim {
     pub services: BTreeSet<ServiceId>,
+    /// Those of them that stay with the steward: today's rules tie them to a batch that began under other rules.
+    pub beside: BTreeSet<ServiceId>,
     /// The process values that it writes, by name.
     pub inputs: BTreeSet<String>,
 }
@@ -72,7 +74,11 @@ impl Station {
         self.detach(async move {
             let (whole, chart) = (&*station.0.project.plant, &*recipe.chart);
             let inputs = admission::written(chart).map(|input| whole.input_name(input)).collect();
-            let claim = Claim { services: Batch { plant: whole, chart }.owned_services(), inputs };
+            let claim = Claim {
+                services: Batch { plant: whole, chart }.owned_services(),
+                beside: BTreeSet::new(),
+                inputs,
+            };
             let claimed = claim.clone();
             station.call(move |hall| hall.claim(claimed)).await?;
             match station.prepare(user, recipe, components, claim.clone()).await {

@@ -129,6 +129,9 @@ fn changes_to_users_act_at_once_and_no_secret_is_stored() {
     let room = Room::open(&rig);
     let (name, add) = ("Schicht Ö <b>", ["add", "Schicht Ö <b>", "--role", "operator"]);
     user(&rig, &add, "short").exits(2).says("at least 8");
+    for impostor in ["Polgate serve", "operator\u{200b}", " operator"] {
+        user(&rig, &["add", impostor, "--role", "viewer"], PASSWORD).exits(2);
+    }
     user(&rig, &add, "first password\r").exits(0);
     user(&rig, &add, "other password").exits(2).says("already");
     let token = user(&rig, &["token", name], "").exits(0).stdout;

@@ -10,7 +10,7 @@ use crate::faults::{A, DOSE, enough};
 use crate::rig::{Rig, eventually};
 use crate::running::PLANT;
 
-fn give(room: &Room, service: &str, command: &str) -> Reply {
+pub fn give(room: &Room, service: &str, command: &str) -> Reply {
     room.user("operator").post(&format!("/api/services/{service}/commands"), json!({ "command": command }))
 }
 
@@ -88,6 +88,23 @@ never: [A.Dose is Execute and B.Stir is Execute]";
     give(&room, "A.Fill", "Start").is(204);
     room.reaches("B.Stir", "Execute");
     assert_eq!([rig.taken("A.Fill"), rig.taken("B.Stir")], [[Start]; 2]);
+}
+
+#[test]
+fn two_forces_bring_about_no_never_and_one_from_the_panel_is_an_alarm() {
+    let rules = "dependencies: [{force: [A.Dose.Start, B.Stir.Start], when: A.Pressure > 3}]
+never: [A.Dose is Execute and B.Stir is Execute]";
+    let rig = Rig::new(&format!("{PLANT}{rules}"), "");
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(0.0));
+    let room = Room::open(&rig);
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(9.0));
+    let names = ["A.Dose", "B.Stir"];
+    room.until(|state| names.iter().any(|name| state["services"][name]["state"] == "Execute"));
+    give(&room, "A.Fill", "Start").is(204);
+    room.reaches("A.Fill", "Completed");
+    let idle = names.into_iter().find(|name| rig.taken(name).is_empty()).unwrap();
+    assert!(rig.sim.operate(polgate_model::Target::new(rig.service(idle), Start)));
+    room.until(|state| state["alarms"].to_string().contains("must never be"));
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod access;
 mod batches;
 mod client;
 mod formats;
+mod handing_over;
 mod live;
 mod manual;
 mod recipes;

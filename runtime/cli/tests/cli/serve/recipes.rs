@@ -47,7 +47,7 @@ fn a_text_is_checked_proved_and_rehearsed_with_no_write_and_opens_no_file() {
     );
     assert_eq!(
         ask("check", FILL).is(200)["parameters"],
-        json!([{ "name": "volume", "default": "2", "unit": "l" }])
+        json!([{ "name": "volume", "default": "2", "unit": "l", "description": null }])
     );
     ask("verify", "do: [call: recipe.yaml]").says(422, "no recipe or component of that name is saved");
 

@@ -103,7 +103,8 @@ fn explained<T>(result: Result<T, Diagnostics>) -> Option<T> {
         Err(mistakes) => mistakes,
     };
     assert!(!errors.is_empty(), "a failure without a word");
-    for error in errors.iter().filter(|error| error.origin.line > 0) {
+    // An MTP's text is not kept, so a place in it is only a line.
+    for error in errors.iter().filter(|error| error.origin.line > 0 && !error.origin.file.ends_with(".aml")) {
         let text = &sources.get(&error.origin.file).unwrap().text;
         assert!(text.get(error.origin.span.clone()).is_some(), "{error:?} points outside its file");
     }

@@ -1,5 +1,9 @@
 //! Signal conditions in PLCopen XML.
 
+use proptest::prelude::*;
+use proptest::sample::select;
+use proptest::test_runner::RngSeed;
+
 use crate::dependencies::meanings;
 use crate::support::{attributes, changed, element, with, zip};
 
@@ -96,4 +100,31 @@ fn what_is_no_function_of_present_values_is_not_understood() {
     }
     assert!(meaning("Disable", "Logic/Rules.xml#High", &sound).contains("fits 0"));
     assert!(meaning("Disable", "../../Rules.xml", &sound).contains("not in the package"));
+}
+
+const TERMS: &[&str] =
+    &["Level", "Count", "Full", "Low", "TRUE", "0", "4", "-1", "1e308", "16#FF", "MixCommandEnable", ""];
+const BLOCKS: &[&str] =
+    &["AND", "OR", "XOR", "NOT", "GT", "EQ", "ADD", "SUB", "MUL", "DIV", "ABS", "SEL", "MOVE", "TON"];
+const PINS: &[&[&str]] =
+    &[&["IN1", "IN2"], &["IN"], &["G", "IN0", "IN1"], &["IN1", "IN2", "IN3"], &["IN1", "IN1"], &[]];
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 150, rng_seed: RngSeed::Fixed(2658), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn any_wiring_gives_its_rule_or_a_reason_and_never_nothing(
+        terms in [select(TERMS), select(TERMS), select(TERMS)],
+        blocks in prop::collection::vec((select(BLOCKS), select(PINS), any::<[u32; 3]>()), 0..4),
+        class in select(&["Enable", "Disable", "Force"][..]),
+        result in select(&["Low", "MixCommandEnable"][..]),
+    ) {
+        let mut diagram: String = (0..).zip(terms).map(|(id, term)| input(id, term)).collect();
+        for (id, (name, pins, sources)) in (3..).zip(&blocks) {
+            diagram += &block(id, name, &Vec::from_iter(pins.iter().copied().zip(sources.map(|from| from % (id + 1)))));
+        }
+        let found = meaning(class, "Logic/Rules.xml", &(diagram + &output(9, result, 2 + blocks.len() as u32)));
+        let rule = format!("{} Mix.Start when ", class.to_lowercase());
+        prop_assert!(found.starts_with(&rule) || found.starts_with("? "), "{}", found);
+    }
 }

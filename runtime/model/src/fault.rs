@@ -12,12 +12,10 @@ use crate::{
 /// A move that is no part of the plan.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub enum Fault {
-    /// A trip's signal holds, and its command is carried out.
+    /// A trip's signal holds, and its command is carried out. See [`Batch::overrun_step`] for the trips of a recipe.
     Trip(EntryId),
     /// An active service holds, stops or aborts by itself.
     Own(Target),
-    /// An active step passes its greatest duration.
-    Overrun(StepId),
 }
 
 impl Batch<'_> {
@@ -41,7 +39,18 @@ impl Batch<'_> {
                 .map(|command| Fault::Own(Target::new(service, command)))
         });
         let limited = self.chart.provisos().windows.iter().filter(|(_, window)| window.most.is_some());
-        trips.map(Fault::Trip).chain(own).chain(limited.map(|(&step, _)| Fault::Overrun(step))).collect()
+        trips.map(Fault::Trip).chain(own).chain(limited.map(|(&step, _)| self.overrun(step))).collect()
+    }
+
+    /// The fault of a step that passes its greatest duration: a trip of the recipe's, numbered after the plant's entries.
+    fn overrun(self, step: StepId) -> Fault {
+        Fault::Trip(EntryId::at(self.plant.entries().len() + step.index()))
+    }
+
+    /// The step whose greatest duration a fault is about. Such a fault names no entry of the plant.
+    pub fn overrun_step(self, fault: Fault) -> Option<StepId> {
+        let Fault::Trip(entry) = fault else { return None };
+        entry.index().checked_sub(self.plant.entries().len()).map(StepId::at)
     }
 
     /// Whether the `on_fault` steps have taken over in this state.
@@ -54,6 +63,13 @@ impl Batch<'_> {
         let (plant, now) = (self.plant, &state.plant);
         match fault {
             _ if state.chart.progress == Progress::Finished => Vec::new(),
+            _ if let Some(step) = self.overrun_step(fault) => {
+                if state.chart.active.contains_key(&step) {
+                    Outcome::quiet(Condition::TRUE)
+                } else {
+                    Vec::new()
+                }
+            }
             Fault::Trip(entry) => {
                 let entry = &plant[entry];
                 let Trigger::Signal(when) = &entry.trigger else { return Vec::new() };
@@ -62,8 +78,6 @@ impl Batch<'_> {
                     .map(|way| Outcome { needs: Condition::all([way.needs, when.clone()]), ..way })
                     .collect()
             }
-            Fault::Overrun(step) if state.chart.active.contains_key(&step) => Outcome::quiet(Condition::TRUE),
-            Fault::Overrun(_) => Vec::new(),
             Fault::Own(Target { service, .. }) if !now[service].state().is_active() => Vec::new(),
             Fault::Own(target @ Target { service, command, .. }) => {
                 let mut outcomes = plant.command_outcomes(now, target, Party::Module);

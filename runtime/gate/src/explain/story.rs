@@ -115,8 +115,10 @@ impl Story<'_> {
     fn widen(&mut self, scene: &Scene<'_>, finding: &mut Finding) {
         let plant = self.batch.plant;
         self.focus.extend(scene.played.changes.first().map(|root| root.service));
-        if let Move::Deliver(entry) | Move::Fault(Fault::Trip(entry)) = scene.played.made {
-            finding.involve(&plant[plant[entry].dependency].claim.author);
+        if let Move::Deliver(entry) | Move::Fault(Fault::Trip(entry)) = scene.played.made
+            && let Some(entry) = plant.entries().get(entry.index())
+        {
+            finding.involve(&plant[entry.dependency].claim.author);
         }
         for change in &scene.played.changes {
             let syncs = plant.wiring(change.service).module_syncs.iter();
@@ -127,7 +129,7 @@ impl Story<'_> {
     }
 }
 
-fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
+fn line(batch @ Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
     let changes = &scene.played.changes;
     let first = || changes.first().map(|change| change_text(plant, change)).unwrap_or_default();
     let line = match scene.played.made {
@@ -152,7 +154,7 @@ fn line(Batch { plant, chart }: Batch<'_>, scene: &Scene<'_>) -> String {
         Move::Fire(id) => {
             format!("{} fires on `{}`", chart.transition_name(id), plant.condition_text(&chart[id].when))
         }
-        Move::Fault(Fault::Overrun(step)) => {
+        Move::Fault(fault) if let Some(step) = batch.overrun_step(fault) => {
             format!("fault: step {} passes its greatest duration", chart[step].name)
         }
         of_plant => plant_move_text(plant, of_plant, changes),

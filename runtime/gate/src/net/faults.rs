@@ -76,6 +76,12 @@ impl Builder<'_> {
     ) -> Result<(), OutOfBudget> {
         let (plant, cause) = (self.plant, Cause::Move(Move::Fault(fault)));
         let (target, by, name, due) = match fault {
+            _ if let Some(step) = batch.overrun_step(fault) => {
+                base.name = format!("{}_Step_{}_Overrun", base.name, batch.chart[step].name);
+                base.guard = Formula::all([base.guard, steps.timed[&step].clone()]);
+                self.add_transition(base, cause);
+                return Ok(());
+            }
             Fault::Trip(id) => {
                 let Trigger::Signal(when) = &plant[id].trigger else { return Ok(()) };
                 (plant[id].target, plant[id].enforced_by, entry_name(plant, id), self.formula(when))
@@ -84,12 +90,6 @@ impl Builder<'_> {
                 let name = format!("{}_{}", places::prefix(plant, target.service, None), target.command);
                 let active = places::among(plant, target.service, |state| state.state().is_active());
                 (target, Party::Module, name, active)
-            }
-            Fault::Overrun(step) => {
-                base.name = format!("{}_Step_{}_Overrun", base.name, batch.chart[step].name);
-                base.guard = Formula::all([base.guard, steps.timed[&step].clone()]);
-                self.add_transition(base, cause);
-                return Ok(());
             }
         };
         base.name = format!("{}_{name}", base.name);

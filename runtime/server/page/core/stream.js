@@ -57,8 +57,8 @@ async function keepFollowing(query, signal) {
 
 /** @param {() => Promise<void>} task Is not run if other windows have all the slots. */
 async function withStreamSlot(task) {
-  // Only HTTPS and loopback have locks.
-  if (!navigator.locks) return task();
+  // Only HTTPS and loopback have locks. Without them no window knows of the others, so all poll.
+  if (!navigator.locks) return;
   for (let slot = 0; slot < STREAMS; slot += 1) {
     const ran = await navigator.locks.request(
       `polgate stream ${slot}`,

@@ -12,10 +12,10 @@ use super::{Prepared, Values};
 use crate::watch::Watch;
 use crate::{Error, Order, lock};
 
-/// The roles that a command takes beside the modes. The state comes before its procedure, so that a server
-/// which reads them one by one gives a procedure no older than the state.
+/// The roles that a command takes beside the modes. A server may read them one by one, so the order counts: the
+/// state and CommandEn are no older than the selection, and the current procedure is no older than the state.
 pub(super) const COMMAND: [Attr; 6] =
-    [StateCur, ProcedureCur, CommandEn, CommandExt, ProcedureExt, ProcedureReq];
+    [ProcedureExt, ProcedureReq, StateCur, ProcedureCur, CommandEn, CommandExt];
 
 impl Watch {
     pub(crate) async fn prepare(self: Arc<Self>, order: &Order) -> Result<Prepared, Error> {
@@ -68,17 +68,21 @@ impl<'a> Commanded<'a> {
         let mut now = block.read(&[&COMMAND[..], &MODES].concat()).await?;
         self.state_for(order, &now).await?;
         // First of all, since the module might take an old word as soon as the mode allows.
-        self.clear_word(now.word(CommandExt)).await?;
-        let was_ready = settings.is_empty()
-            && selected.is_none()
-            && now.mode().is_none_or(|mode| mode == crate::Mode::External);
+        let stood = self.clear_word(now.word(CommandExt)).await?;
+        // Whether `now` was read after all that could change it. Each read that this saves is a round trip.
+        let mut is_fresh =
+            !stood && settings.is_empty() && now.mode().is_none_or(|mode| mode == crate::Mode::External);
         let settings = self.take_over(settings, &now, command.is_urgent()).await?;
         if let Some(procedure) = selected {
-            self.select(procedure, &now).await?;
+            if !is_fresh {
+                now = block.read(&COMMAND).await?;
+            }
+            now = self.select(procedure, now).await?;
+            is_fresh = settings.is_empty();
         }
         self.make(&settings).await?;
         let paused = self.let_zero_stand(command).await;
-        if paused || !was_ready {
+        if paused || !is_fresh {
             now = block.read(&COMMAND).await?;
         }
 
@@ -136,16 +140,17 @@ impl<'a> Commanded<'a> {
             .is_some_and(|at| at.self_completing)
     }
 
-    async fn select(&self, procedure: &Procedure, now: &Values) -> Result<(), Error> {
+    /// Selects a procedure, and gives the [`COMMAND`] roles as they are then. `now` is from after any change of mode.
+    async fn select(&self, procedure: &Procedure, now: Values) -> Result<Values, Error> {
         let (block, id) = (&self.block, procedure.id);
         if !block.has(ProcedureExt) && self.description.procedures.len() == 1 {
-            return Ok(());
+            return Ok(now);
         }
         // The early drafts show a procedure only once it runs. Start checks it then.
         let echo = if block.has(ProcedureReq) { ProcedureReq } else { ProcedureExt };
         // A module that acts on changes sees none if the id is there already.
         if now.word(ProcedureExt) == Some(id)
-            && let Some(shown) = block.read(&[echo]).await?.word(echo).filter(|&shown| shown != id)
+            && let Some(shown) = now.word(echo).filter(|&shown| shown != id)
         {
             block.write_word(ProcedureExt, shown).await?;
             block.let_stand().await;
@@ -153,9 +158,9 @@ impl<'a> Commanded<'a> {
         block.write_word(ProcedureExt, id).await?;
         let mut patience = block.patience();
         loop {
-            let values = block.read(&[echo]).await?;
+            let values = block.read(&COMMAND).await?;
             if values.word(echo) == Some(id) {
-                return Ok(());
+                return Ok(values);
             }
             if !patience.wait().await {
                 let (part, procedure) = (block.part.clone(), procedure.name.clone());

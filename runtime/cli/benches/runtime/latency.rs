@@ -40,15 +40,18 @@ pub fn measure(polgate: &Path, rounds: usize) -> Result {
         stage.spawn(Program::new(&python).arg(script).arg(rounds.to_string()).args(endpoints))
     })?;
 
-    println!("From a module's news to the next command, {} times, in ms\n", ours.gaps.len());
+    println!("From a module's notification to the next command, {} times, in ms\n", ours.gaps.len());
     println!("| | median | p99 | most |\n| --- | --- | --- | --- |");
     row("polgate, in all", ours.gaps.iter().map(Gap::length));
     row("its syncs", ours.gaps.iter().map(|gap| gap.syncing));
     row("without its syncs", ours.gaps.iter().map(|gap| gap.length().saturating_sub(gap.syncing)));
+    row("of that, waiting for answers", ours.gaps.iter().map(|gap| gap.waiting));
     row("the asyncua script", script.gaps.iter().map(Gap::length));
-    println!("\n| | first command to last state | the whole process | writes |\n| --- | --- | --- | --- |");
-    for (name, Run { recipe, process, writes, .. }) in [("polgate", ours), ("the asyncua script", script)] {
-        println!("| {name} | {recipe:.2?} | {process:.2?} | {writes} |");
+    println!("\n| | first command to last state | the whole process | writes | requests before a command |");
+    println!("| --- | --- | --- | --- | --- |");
+    for (name, Run { gaps, recipe, process, writes }) in [("polgate", ours), ("the asyncua script", script)] {
+        let requests = gaps.iter().map(|gap| gap.requests).sum::<usize>() as f64 / gaps.len() as f64;
+        println!("| {name} | {recipe:.2?} | {process:.2?} | {writes} | {requests:.1} |");
     }
     println!();
     Ok(())
@@ -70,6 +73,9 @@ struct Gap {
     news: Duration,
     command: Duration,
     syncing: Duration,
+    /// While the next command's module had a request to answer.
+    waiting: Duration,
+    requests: usize,
 }
 
 impl Gap {
@@ -104,24 +110,46 @@ impl Run {
             return stage.failure("the modules took other commands than the recipe's");
         }
 
-        let mut passages = noted.try_iter();
+        let noted: Vec<_> = noted.try_iter().collect();
+        let mut passages = noted.iter();
         let mut next = |module, seen| {
-            let found = passages.find(|passage: &Passage| (passage.module, passage.seen) == (module, seen));
+            let found = passages.find(|passage| (passage.module, passage.seen) == (module, seen));
             found.map(|passage| passage.at).ok_or("a command or a state did not pass the tap in its turn")
         };
         let mut steps = Vec::new();
         for &(module, command, state) in ROUND.iter().cycle().take(rounds * ROUND.len()) {
-            steps.push((next(module, Seen::Command(command))?, next(module, Seen::State(state))?));
+            steps.push((next(module, Seen::Command(command))?, next(module, Seen::State(state))?, module));
         }
         let syncs: Vec<_> = stage.log()?.lines().filter_map(sync).collect();
-        let gap = |pair: &[(Duration, Duration)]| {
-            let (news, command) = (pair[0].1, pair[1].0);
+        let exchanges = [0, 1].map(|module| exchanges(&noted, module));
+        let gap = |pair: &[(Duration, Duration, usize)]| {
+            let (news, command, exchanges) = (pair[0].1, pair[1].0, &exchanges[pair[1].2]);
             let overlap = |&(from, to): &(Duration, Duration)| to.min(command).saturating_sub(from.max(news));
-            Gap { news, command, syncing: syncs.iter().map(overlap).sum() }
+            let [syncing, waiting] = [&syncs, exchanges].map(|spans| spans.iter().map(overlap).sum());
+            let requests = exchanges.iter().filter(|(from, _)| (news..command).contains(from)).count();
+            Gap { news, command, syncing, waiting, requests }
         };
         let recipe = steps[steps.len() - 1].1 - steps[0].0;
         Ok(Self { gaps: steps.windows(2).map(gap).collect(), recipe, process, writes: stage.sim.writes() })
     }
+}
+
+/// From when to when a module had requests to answer.
+fn exchanges(passages: &[Passage], module: usize) -> Vec<(Duration, Duration)> {
+    let (mut spans, mut open, mut since) = (Vec::new(), 0, Duration::ZERO);
+    for passage in passages.iter().filter(|passage| passage.module == module) {
+        match (passage.seen, open) {
+            (Seen::Request, 0) => (open, since) = (1, passage.at),
+            (Seen::Request, _) => open += 1,
+            (Seen::Answer, 1) => {
+                open = 0;
+                spans.push((since, passage.at));
+            }
+            (Seen::Answer, 2..) => open -= 1,
+            _ => {}
+        }
+    }
+    spans
 }
 
 /// When a sync began and ended, if this line of the log tells of one.

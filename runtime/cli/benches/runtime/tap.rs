@@ -11,11 +11,20 @@ use crate::Result;
 
 /// How OPC UA's binary encoding begins a UInt32 in a variant.
 const UINT32: u8 = 7;
+/// The encoding ids of a read and of a write.
+const REQUESTS: [u16; 2] = [631, 673];
+const ANSWERS: [u16; 2] = [634, 676];
+/// That of the answer to a publish request.
+const NOTIFICATION: u16 = 829;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Seen {
     Command(Command),
     State(State),
+    /// A read or a write.
+    Request,
+    /// The answer to a read or a write.
+    Answer,
 }
 
 pub struct Passage {
@@ -33,7 +42,7 @@ pub fn tap(module: usize, endpoint: &str, passages: Sender<Passage>) -> Result<S
     std::thread::spawn(move || -> io::Result<()> {
         loop {
             let (client, server) = (listener.accept()?.0, TcpStream::connect(&server)?);
-            for (from, to, look) in [(&client, &server, command as Look), (&server, &client, state)] {
+            for (from, to, look) in [(&client, &server, sent as Look), (&server, &client, received)] {
                 let (from, to, passages) = (from.try_clone()?, to.try_clone()?, passages.clone());
                 std::thread::spawn(move || {
                     // A relay ends by an error, once either side has closed.
@@ -47,7 +56,7 @@ pub fn tap(module: usize, endpoint: &str, passages: Sender<Passage>) -> Result<S
     Ok(endpoint)
 }
 
-type Look = fn(&[u8]) -> Option<Seen>;
+type Look = fn(&[u8]) -> [Option<Seen>; 2];
 
 fn relay(from: &TcpStream, mut to: &TcpStream, look: Look, note: impl Fn(Duration, Seen)) -> io::Result<()> {
     to.set_nodelay(true)?;
@@ -59,11 +68,25 @@ fn relay(from: &TcpStream, mut to: &TcpStream, look: Look, note: impl Fn(Duratio
         let mut message = header.to_vec();
         message.resize(u32::from_le_bytes([a, b, c, d]) as usize, 0);
         from.read_exact(&mut message[header.len()..])?;
-        if let Some(seen) = look(&message) {
-            note(SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default(), seen);
-        }
+        let at = SystemTime::UNIX_EPOCH.elapsed().unwrap_or_default();
+        look(&message).into_iter().flatten().for_each(|seen| note(at, seen));
         to.write_all(&message)?;
     }
+}
+
+fn sent(message: &[u8]) -> [Option<Seen>; 2] {
+    [command(message), is_one_of(message, REQUESTS).then_some(Seen::Request)]
+}
+
+fn received(message: &[u8]) -> [Option<Seen>; 2] {
+    // A poll may show a state before it is published. A link waits for that, or it would lose the states between.
+    let notified = state(message).filter(|_| is_one_of(message, [NOTIFICATION]));
+    [notified, is_one_of(message, ANSWERS).then_some(Seen::Answer)]
+}
+
+/// An unsecured message has its encoding id after 24 bytes of headers.
+fn is_one_of<const N: usize>(message: &[u8], ids: [u16; N]) -> bool {
+    matches!(message.get(24..28), Some(&[1, 0, low, high]) if ids.contains(&u16::from_le_bytes([low, high])))
 }
 
 fn variant(word: u32) -> [u8; 5] {

@@ -13,6 +13,7 @@
 //! [`Engine::tend`] makes one with no recipe, which keeps the plant's rules between batches.
 
 mod control;
+mod deadlines;
 mod decide;
 mod doubt;
 mod engine;

@@ -68,8 +68,13 @@ impl Store {
         batch: BatchId,
         visit: impl FnMut(&[u8]) -> serde_json::Result<()>,
     ) -> Result<(Journal, Scan), Error> {
+        let scan = self.batch(batch).replay(visit)?;
+        Ok((self.reopen_after(batch, &scan)?, scan))
+    }
+
+    /// Like [`Store::reopen`], for a journal that has been replayed since this store was opened.
+    pub fn reopen_after(&self, batch: BatchId, scan: &Scan) -> Result<Journal, Error> {
         let folder = self.batch(batch);
-        let scan = folder.replay(visit)?;
         let reopen = || -> io::Result<File> {
             let file = OpenOptions::new().append(true).open(folder.journal())?;
             if scan.torn_bytes > 0 {
@@ -81,7 +86,7 @@ impl Store {
             file.sync_data()?;
             Ok(file)
         };
-        Ok((Journal::new(reopen().map_err(at(&folder.journal()))?, scan.head.clone()), scan))
+        Ok(Journal::new(reopen().map_err(at(&folder.journal()))?, scan.head.clone()))
     }
 
     /// Syncs a journal and notes where it ends, so that the loss of its last entries shows.

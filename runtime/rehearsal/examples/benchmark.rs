@@ -1,20 +1,16 @@
-//! Times a dry run of a day on 100 modules, and the recovery of a batch from a million entries.
+//! Times a dry run of a day on 100 modules.
 
 use std::error::Error;
-use std::io;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use polgate_engine::{Engine, Entry, Memory, Time, Timeouts};
-use polgate_gate::{Options, Verdict, verify};
-use polgate_journal::{Journal, Store};
-use polgate_model::{Batch, Beginning, Chart, Plant, ProcedureId, State, Window};
+use polgate_engine::Timeouts;
+use polgate_gate::{Options, verify};
+use polgate_model::{Batch, ProcedureId, State, Window};
 use polgate_project::{Project, Source};
-use polgate_rehearsal::{Rehearsal, Staging, Surroundings, dry_run, dry_run_with};
-use polgate_sim_core::{Core, Setup};
+use polgate_rehearsal::{Staging, dry_run, dry_run_with};
 
 const MODULES: usize = 100;
-const ENTRIES: u64 = 1_000_000;
 
 fn main() -> Result<(), Box<dyn Error>> {
     let modules = each(|m| {
@@ -27,8 +23,7 @@ fn main() -> Result<(), Box<dyn Error>> {
         "plant",
         &format!("version: 1\nname: large\nmodules:\n{modules}dependencies:\n{rules}"),
     )?;
-    long_batch(&project)?;
-    recovery(&project)
+    long_batch(&project)
 }
 
 /// Times some work by the clock and, on Linux, by what it took of a core, which other programs do not distort.
@@ -89,53 +84,5 @@ fn long_batch(project: &Project) -> Result<(), Box<dyn Error>> {
     let (run, time) = timed(|| dry_run_with(&proof, &scenario, &staging, &options));
     let latest = run.timing.and_then(|timing| timing.latest).ok_or("there is no latest end")?;
     println!("dry run with declared durations, ending by {} h: {time}", latest.as_secs() / 3600);
-    Ok(())
-}
-
-struct OnDisk(Journal);
-
-impl Surroundings for OnDisk {
-    fn record(&mut self, now: Time, entry: Entry) -> io::Result<()> {
-        self.0.append(now, &entry).and_then(|()| self.0.flush())
-    }
-
-    fn verify(&mut self, plant: &Arc<Plant>, chart: &Arc<Chart>, beginning: Beginning) -> Verdict {
-        verify(plant, chart, beginning, &Options::default())
-    }
-}
-
-/// The journal is that of a real batch, which goes round a loop.
-fn recovery(project: &Project) -> Result<(), Box<dyn Error>> {
-    let recipe = "version: 1
-steps: {lap: [start: M0.Fill, reset: M0.Fill]}
-transitions: [{from: lap, to: end, when: confirmed \"Enough?\"}, {from: lap, to: lap, when: after 1s}]";
-    let (plant, chart) = (&project.plant, Arc::new(project.recipe_from_text("loop", recipe)?));
-    let folder = tempfile::tempdir()?;
-    let store = Store::open(folder.path())?;
-    let (batch, journal) =
-        store.begin(Duration::ZERO, |_| serde_json::json!({ "kind": "note", "message": "a benchmark" }))?;
-    let mut rehearsal = Rehearsal::new(
-        Arc::clone(plant),
-        Core::new(plant, Setup::default()),
-        Timeouts::default(),
-        OnDisk(journal),
-    );
-    rehearsal.begin(Arc::clone(&chart), Memory::default());
-    while rehearsal.surroundings().0.head().entries < ENTRIES {
-        if !rehearsal.step() {
-            rehearsal.wait(rehearsal.next_timer().ok_or("the batch has come to a halt")?);
-        }
-    }
-    rehearsal.surroundings_mut().0.sync()?;
-
-    let (scan, time) = timed(|| -> Result<_, Box<dyn Error>> {
-        let mut memory = Memory::default();
-        let (_, scan) = store.reopen(batch, |line| memory.absorb_line(line))?;
-        Engine::recover(Arc::clone(plant), chart, &memory, Timeouts::default(), rehearsal.now())
-            .ok_or("the journal is not of this recipe")?;
-        Ok(scan)
-    });
-    let scan = scan?;
-    println!("recovery from {} entries, {} MB: {time}", scan.head.entries, scan.intact_bytes / 1_000_000);
     Ok(())
 }

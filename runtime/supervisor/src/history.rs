@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
 use polgate_engine::{Entry, Event, Memory, Outcome};
-use polgate_journal::{BatchFolder, BatchId, Stamped, Store};
+use polgate_journal::{BatchFolder, BatchId, Journal, Scan, Stamped, Store};
 use serde::{Deserialize, Serialize};
 
 use crate::Error;
@@ -21,6 +21,25 @@ pub(crate) struct Summary<K = Kept> {
     pub memory: Memory,
     /// How it ended, if it has.
     pub outcome: Option<Outcome>,
+    /// Where the journal ends, if this was read from it and not from the index.
+    #[serde(skip)]
+    scan: Option<Scan>,
+}
+
+impl Summary {
+    /// Opens an interrupted batch's journal to go on. What it goes on from never comes from the index.
+    pub fn reopen(
+        &self,
+        store: &Store,
+        batch: BatchId,
+    ) -> Result<(Self, Journal, Scan), polgate_journal::Error> {
+        if let Some(scan) = &self.scan {
+            return Ok((self.clone(), store.reopen_after(batch, scan)?, scan.clone()));
+        }
+        let mut replayed = Self::default();
+        let (journal, scan) = store.reopen(batch, |line| replayed.absorb(line))?;
+        Ok((replayed, journal, scan))
+    }
 }
 
 /// What the first entry of a station's own journal keeps. A watch is one run of a station.
@@ -33,7 +52,7 @@ pub(crate) struct Watch {
 impl<K> Default for Summary<K> {
     fn default() -> Self {
         let (recipe, user, began, memory) = Default::default();
-        Self { recipe, user, began, kept: None, memory, outcome: None }
+        Self { recipe, user, began, kept: None, memory, outcome: None, scan: None }
     }
 }
 
@@ -41,13 +60,13 @@ impl<K: Serialize + for<'a> Deserialize<'a>> Summary<K> {
     pub fn of(store: &Store, batch: BatchId) -> Result<Self, polgate_journal::Error> {
         store.summary(batch, |folder: &BatchFolder| {
             let mut summary = Self::default();
-            folder.replay(|line| summary.absorb(line))?;
+            summary.scan = Some(folder.replay(|line| summary.absorb(line))?);
             Ok(summary)
         })
     }
 
     /// Takes in the journal's next line.
-    pub fn absorb(&mut self, line: &[u8]) -> serde_json::Result<()> {
+    fn absorb(&mut self, line: &[u8]) -> serde_json::Result<()> {
         #[derive(Deserialize)]
         struct Line<'a> {
             kind: &'a str,

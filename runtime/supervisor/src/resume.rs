@@ -8,7 +8,7 @@ use polgate_model::Batch;
 
 use crate::batch::Running;
 use crate::field::{Needs, Wanted};
-use crate::history::{History, Summary};
+use crate::history::History;
 use crate::start::{Start, VERSION};
 use crate::{Console, Ending, Error, Loader};
 
@@ -63,9 +63,7 @@ pub async fn resume(
         let needs = Needs::of(Batch { plant: &own, chart: &chart });
         start.wanted.add(&project, &current, &needs)?;
 
-        // The summary may come from the index; what a batch goes on from comes from its journal alone.
-        let mut replayed = <Summary>::default();
-        let (mut journal, scan) = start.store.reopen(id, |line| replayed.absorb(line))?;
+        let (replayed, mut journal, scan) = summary.reopen(&start.store, id)?;
         let recovered = Event::Recovered {
             user: start.console.user.clone(),
             polgate: VERSION.to_owned(),

@@ -5,6 +5,7 @@
 mod events;
 mod latency;
 mod load;
+mod recovery;
 mod stage;
 mod tap;
 
@@ -22,6 +23,8 @@ enum Part {
     Load,
     /// From a change in one of 100 modules to 20 event streams, for 30 seconds
     Events,
+    /// From `resume` to the next command, with a million entries in the journal
+    Recovery,
 }
 
 #[derive(Parser)]
@@ -51,6 +54,9 @@ fn main() -> Result {
     }
     if is_wanted(Part::Load) {
         load::measure(&polgate, seconds)?;
+    }
+    if is_wanted(Part::Recovery) {
+        recovery::measure(&polgate)?;
     }
     if is_wanted(Part::Events) {
         events::measure(&polgate, 30)?;

@@ -1,7 +1,7 @@
 //! A simulated plant with its files, and the program at work on it.
 
 use std::fs::{self, File};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
 use std::sync::Arc;
 
@@ -34,6 +34,10 @@ impl Stage {
         Ok(Self { sim, project, folder, _runtime: runtime })
     }
 
+    pub fn data(&self) -> PathBuf {
+        self.folder.path().join("data")
+    }
+
     pub fn endpoints(&self) -> Vec<String> {
         ModuleId::all(self.project.modules.len()).map(|id| self.sim.endpoint(id).to_string()).collect()
     }
@@ -50,7 +54,7 @@ impl Stage {
     /// Starts `polgate serve`, and gives its address and a viewer's token too.
     pub fn serve(&self, polgate: &Path) -> Result<(Process, String, String)> {
         fs::write(self.folder.path().join("live.yaml"), self.project.with_endpoints(&self.endpoints())?)?;
-        let users = Users::at(&self.folder.path().join("data"));
+        let users = Users::at(&self.data());
         users.add("viewer", Role::Viewer, &Users::random_password())?;
         let arguments = ["serve", "live.yaml", "--data", "data", "--listen", "127.0.0.1:0"];
         let mut server = self.spawn(Command::new(polgate).args(arguments))?;

@@ -42,8 +42,7 @@ pub(super) fn load(
 ) -> Result<Vec<Interrupted>, Error> {
     let mut batches = Vec::new();
     for &(batch, ref summary) in &history.interrupted {
-        let mut replayed = <Summary>::default();
-        let (mut journal, scan) = store.reopen(batch, |line| replayed.absorb(line))?;
+        let (replayed, mut journal, scan) = summary.reopen(store, batch)?;
         // A failure stays with the journal, and shows at its next sync.
         let mut write = |event: Event| drop(journal.append(clock.now(), &event));
         if !replayed.memory.started() {

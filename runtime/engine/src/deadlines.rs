@@ -1,0 +1,44 @@
+//! How long a running batch waits: for a step to end, and for a module that is out of reach.
+
+use std::time::Duration;
+
+use polgate_model::duration_text;
+
+use crate::Engine;
+
+impl Engine {
+    pub(crate) fn watch_steps(&mut self) {
+        if self.watch_windows() {
+            return;
+        }
+        let timed =
+            self.kept.state.chart.active.keys().filter_map(|&step| Some((step, self.chart[step].timeout?)));
+        for (step, timeout) in timed.collect::<Vec<_>>() {
+            let since = *self.active_since.entry(step).or_insert(self.now);
+            if self.has_come(since + timeout) {
+                self.active_since.clear();
+                let waits = self.waits().join("; ");
+                return self.fault(format!(
+                    "step {} is over its timeout of {}: {waits}",
+                    self.chart[step].name,
+                    duration_text(timeout)
+                ));
+            }
+        }
+        if !self.live.down.is_empty() {
+            self.watch_links(self.awaited_modules());
+        }
+    }
+
+    /// A lost link is a fault once the batch has waited too long for that module.
+    pub(crate) fn watch_links(&mut self, awaited: Vec<polgate_model::ModuleId>) {
+        for (since, cause) in
+            awaited.iter().filter_map(|module| self.live.down.get(module).cloned()).collect::<Vec<_>>()
+        {
+            if self.has_come(since + self.timeouts.patience) {
+                let waited = Duration::from_secs(self.now.saturating_sub(since).as_secs());
+                return self.hold(format!("{cause}; the batch waited {} for it", duration_text(waited)));
+            }
+        }
+    }
+}

@@ -54,6 +54,8 @@ def test_a_recipe_calls_a_saved_component_and_is_rehearsed_with_a_scenario(room,
         return panel(page, "Dry run")
 
     expect(rehearse("version: 1\nexpect: {at_mots: 1 min}")).to_contain_text(re.compile("scenario, line 2.*at_mots"))
+    button(panel(page, "Dry run"), "Close").click()
+    expect(panel(page, "Dry run")).to_have_count(0)
     expect(rehearse("version: 1\nexpect: {at_most: 1 min}").locator(".problem")).to_contain_text("Not met")
     button(page, "Save").click()
     expect(page.get_by_label("Version")).to_have_value("1")

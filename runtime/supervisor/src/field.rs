@@ -123,15 +123,7 @@ impl Wanted {
             let today = today.ok_or_else(|| crate::ReachError::NoEndpoint(name.clone()))?;
             let mut config = link_config(current, ModuleId::at(today))?;
             (config.module, config.services) = (Arc::clone(description), Vec::new());
-            let shares_nodes = |other: &Config| {
-                let first = description.nodes().next().map(|(.., node)| &node.id);
-                other.endpoint == config.endpoint
-                    && other.module.nodes().any(|(.., node)| Some(&node.id) == first)
-            };
-            if let Some(twin) = self.0.values().find(|other| shares_nodes(other)) {
-                return Err(Error::SameModule(twin.name.clone(), name.clone()));
-            }
-            self.0.insert(name.clone(), config);
+            self.insert(config)?;
         }
         let config = self.0.get_mut(name).expect("it was just put in");
         if !Arc::ptr_eq(&config.module, description) && config.module != *description {
@@ -143,6 +135,20 @@ impl Wanted {
         Ok(config)
     }
 
+    /// Refuses a module that would be the same as one that is wanted already.
+    fn insert(&mut self, config: Config) -> Result<(), Error> {
+        let first = config.module.nodes().next().map(|(.., node)| &node.id);
+        let shares_nodes = |other: &&Config| {
+            other.endpoint == config.endpoint
+                && other.module.nodes().any(|(.., node)| Some(&node.id) == first)
+        };
+        if let Some(twin) = self.0.values().find(shares_nodes) {
+            return Err(Error::SameModule(twin.name.clone(), config.name));
+        }
+        self.0.insert(config.name.clone(), config);
+        Ok(())
+    }
+
     /// Links to every module of a plant that watch all there is, and connect whenever they can.
     pub fn open_all(
         project: &Project,
@@ -151,11 +157,15 @@ impl Wanted {
     ) -> Result<Field, Error> {
         let (mut wanted, mut field) = (Self::default(), Field::default());
         let modules = ModuleId::all(project.modules.len());
-        modules.clone().try_for_each(|module| wanted.config(project, project, module).map(drop))?;
-        for module in modules {
-            let (mut config, report) = (link_config(project, module)?, report.clone());
+        for module in modules.clone() {
+            let mut config = link_config(project, module)?;
             config.signals = (0..config.module.signals.len()).collect();
             (config.lenient, config.onlooker) = (true, onlooker(module));
+            wanted.insert(config)?;
+        }
+        for module in modules {
+            let config = wanted.0.remove(&project.plant[module].name).expect("each was just put in");
+            let report = report.clone();
             let name = config.name.as_str().into();
             field.0.insert(name, Arc::new(Link::open(config, move |event| report(module, event))?));
         }

@@ -125,6 +125,7 @@ impl History {
             let mut summary = Summary::<Kept>::of(store, batch)?;
             last_begun.extend(summary.kept.as_ref().and_then(|kept| Some((kept.watch?, batch))));
             if summary.outcome.is_some() {
+                // An engine does this as it ends, but older journals lack that.
                 summary.memory.take_doubts_as_given();
                 in_order.insert((batch, None), summary.memory);
             } else {

@@ -17,6 +17,8 @@ pub(crate) enum Mode {
     Checking {
         /// What the gate was asked, once it was.
         asked: Option<Question>,
+        /// Whether the recipe was moving, and so is neither beginning nor coming back from a hold.
+        is_midway: bool,
     },
     /// The recipe moves, under this proof.
     Running(Box<Verified>),
@@ -52,6 +54,14 @@ pub enum Status {
 }
 
 impl Mode {
+    /// The gate is yet to be asked about a recipe that stands still.
+    pub const UNPROVED: Self = Self::Checking { asked: None, is_midway: false };
+
+    /// Whether the recipe moves, or would but for a proof that is being renewed.
+    pub fn is_midway(&self) -> bool {
+        matches!(self, Self::Running(_) | Self::Checking { is_midway: true, .. })
+    }
+
     pub fn is_running(&self) -> bool {
         matches!(self, Self::Running(_))
     }
@@ -105,7 +115,7 @@ impl Engine {
     /// The state was not reached by moves of the model, so the proof no longer covers it.
     pub(crate) fn recheck(&mut self) {
         if matches!(self.mode, Mode::Running(_) | Mode::Checking { .. }) {
-            self.switch(Mode::Checking { asked: None });
+            self.switch(Mode::Checking { asked: None, is_midway: self.mode.is_midway() });
         }
     }
 
@@ -128,7 +138,7 @@ impl Engine {
             .on_fault
             .filter(|_| !self.kept.handling_fault && self.kept.state.chart.progress == Progress::Running);
         match (&self.mode, handler) {
-            (Mode::Running(_), Some(step)) => self.take_over(step),
+            (mode, Some(step)) if mode.is_midway() => self.take_over(step),
             // One fault often brings more. The handler is proved again from wherever they lead.
             (Mode::Checking { .. }, _) if self.kept.handling_fault => self.recheck(),
             _ => self.hold(message),
@@ -197,7 +207,7 @@ impl Engine {
                 self.active_since.clear();
                 self.owed_hold.clear();
                 self.live.down.values_mut().for_each(|(since, _)| *since = self.now);
-                self.switch(Mode::Checking { asked: None });
+                self.switch(Mode::UNPROVED);
             }
             Request::Pause if self.kept.started && !self.mode.is_halted() => {
                 self.rest(format!("{user} paused it"))
@@ -267,7 +277,7 @@ impl Engine {
         }
         self.try_again();
         match self.mode {
-            Mode::Checking { asked: None } => self.ask_gate(),
+            Mode::Checking { asked: None, .. } => self.ask_gate(),
             Mode::Checking { .. } => {}
             Mode::Held { .. } => self.owed_hold = self.unheld(&self.owed_hold),
             Mode::Running(_) if self.kept.state.chart.progress == Progress::Finished => self.wind_up(),
@@ -318,15 +328,14 @@ impl Engine {
             .filter(|&&service| self.kept.started && goes_on(self.kept.state.plant[service].state()));
         let names: Vec<_> = left.map(|&service| self.plant.service_name(service)).collect();
         if !names.is_empty() {
-            self.record(Event::Alarm {
-                message: format!("{command} did not reach {}, which may still be at work", names.join(", ")),
-            });
+            let names = names.join(", ");
+            self.alarm_of_reach(format!("{command} did not reach {names}, which may still be at work"));
         }
     }
 
     fn await_unholding(&mut self, since: Time) {
         if self.kept.held.is_empty() {
-            self.switch(Mode::Checking { asked: None });
+            self.switch(Mode::UNPROVED);
         } else if self.has_come(since + self.timeouts.patience) {
             let names: Vec<_> =
                 self.kept.held.iter().map(|&service| self.plant.service_name(service)).collect();

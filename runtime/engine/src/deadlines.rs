@@ -4,7 +4,8 @@ use std::time::Duration;
 
 use polgate_model::duration_text;
 
-use crate::Engine;
+use crate::control::Mode;
+use crate::{Engine, Event};
 
 impl Engine {
     pub(crate) fn watch_steps(&mut self) {
@@ -37,8 +38,26 @@ impl Engine {
         {
             if self.has_come(since + self.timeouts.patience) {
                 let waited = Duration::from_secs(self.now.saturating_sub(since).as_secs());
+                self.only_lacks_links = self.kept.started;
                 return self.hold(format!("{cause}; the batch waited {} for it", duration_text(waited)));
             }
         }
+    }
+
+    /// An alarm that a module or service is out of reach, which is no further reason to hold.
+    pub(crate) fn alarm_of_reach(&mut self, message: String) {
+        let only_lacks_links = self.only_lacks_links;
+        self.record(Event::Alarm { message });
+        self.only_lacks_links = only_lacks_links;
+    }
+
+    /// Whether the batch is held for a lost link, and for nothing else.
+    pub fn is_held_for_a_link(&self) -> bool {
+        self.only_lacks_links && matches!(self.mode, Mode::Held { .. })
+    }
+
+    /// Whether every module that it uses is in reach.
+    pub fn has_its_links(&self) -> bool {
+        self.live.down.is_empty()
     }
 }

@@ -75,6 +75,8 @@ pub struct Engine {
     pub(crate) armed: bool,
     pub(crate) attended: bool,
     pub(crate) journal_failed: bool,
+    /// Whether it holds for a lost link, with no other alarm and no word from an operator since.
+    pub(crate) only_lacks_links: bool,
     /// The operator's own commands that are under way, and since when.
     pub(crate) orders: BTreeMap<Ticket, (Order, Time)>,
     pub(crate) surprises: u64,
@@ -178,7 +180,7 @@ impl Engine {
             watchers,
             kept,
             journalled: None,
-            mode: Mode::Checking { asked: None },
+            mode: Mode::UNPROVED,
             live: Live::default(),
             now,
             flights: BTreeMap::new(),
@@ -194,6 +196,7 @@ impl Engine {
             armed: false,
             attended: true,
             journal_failed: false,
+            only_lacks_links: false,
             orders: BTreeMap::new(),
             surprises: 0,
             ward: Ward::default(),
@@ -302,6 +305,7 @@ impl Engine {
 
     /// Like [`Engine::record`], with something for the journal that has not changed but is new to it.
     pub(crate) fn record_with(&mut self, event: Event, news: Memory) {
+        self.only_lacks_links &= !matches!(event, Event::Alarm { .. } | Event::Operator { .. });
         let mut memory = Memory::default();
         if self.journalled.as_ref() != Some(&self.kept) {
             memory =

@@ -69,7 +69,7 @@ impl Engine {
         self.live.signals.retain(|&signal, _| plant[signal].module != module);
         if is_used && !self.live.down.contains_key(&module) {
             self.live.down.insert(module, (self.now, cause.clone()));
-            self.record(Event::Alarm { message: cause });
+            self.alarm_of_reach(cause);
         }
     }
 

@@ -41,13 +41,14 @@ impl Engine {
         let unsettled = self.kept.unsettled.difference(&state.plant.pending).copied().collect();
         let beginning = Beginning { state, unsettled };
         self.emit(Output::Verify(beginning.clone()));
-        self.switch(Mode::Checking { asked: Some(Question { beginning, unheld: self.kept.held.clone() }) });
+        let asked = Some(Question { beginning, unheld: self.kept.held.clone() });
+        self.switch(Mode::Checking { asked, is_midway: self.mode.is_midway() });
     }
 
     pub(crate) fn on_verdict(&mut self, verdict: &Verdict) {
         // If what the modules showed meanwhile lies outside the model, the question is void.
         self.account();
-        let Mode::Checking { asked: Some(asked) } = &self.mode else { return };
+        let Mode::Checking { asked: Some(asked), .. } = &self.mode else { return };
         let proof = verdict.verified();
         let is_ours = |proof: &Verified| {
             *proof.beginning() == asked.beginning

@@ -14,7 +14,6 @@ use polgate_project::{Project, Sources};
 use tokio::sync::oneshot;
 
 use crate::Notice;
-use crate::comeback::Comeback;
 use crate::field::{Field, Ids};
 use crate::jobs::{self, Trigger};
 use crate::session::Mailbox;
@@ -40,10 +39,10 @@ pub(crate) struct Running {
     pub verdict: Option<Verdict>,
     /// Why the batch ended, if its last entry says.
     pub reason: Option<String>,
-    pub comeback: Comeback,
     /// How the operator's own commands have ended.
     pub obeyed: Vec<(Ticket, Result<(), String>)>,
     options: Options,
+    auto_resume: bool,
     /// Set to withdraw the question that the gate is working on.
     withdraw: Arc<AtomicBool>,
     /// The jobs that wait for their Send, with whether they protect.
@@ -97,9 +96,9 @@ impl Running {
             mailbox,
             verdict: None,
             reason: None,
-            comeback: Comeback::new(auto_resume),
             obeyed: Vec::new(),
             options,
+            auto_resume,
             withdraw: Arc::default(),
             triggers: HashMap::new(),
             sync_at: None,
@@ -113,7 +112,6 @@ impl Running {
             Input::Verdict(verdict) => self.verdict = Some((**verdict).clone()),
             _ => {}
         }
-        self.comeback.observe(&input);
         self.engine.handle(now, input);
     }
 
@@ -162,10 +160,15 @@ impl Running {
         effects.into_iter().for_each(|effect| self.carry_out(effect, written.is_ok(), field));
         self.tell(now, &events, notify);
         // Only now, when all that the modules showed on their return has had its chance to raise an alarm.
-        if self.comeback.is_due() && self.engine.is_up_to_date() {
+        if self.resumes_by_itself() && self.engine.has_its_links() && self.engine.is_up_to_date() {
             self.handle(now, Input::Operator("auto_resume".to_owned(), Request::Resume));
             self.advance(now, field, notify);
         }
+    }
+
+    /// Whether the batch is held, and will go on when its links are back.
+    pub fn resumes_by_itself(&self) -> bool {
+        self.auto_resume && self.engine.is_held_for_a_link()
     }
 
     /// Without a journal, only what protects goes out.
@@ -241,7 +244,6 @@ impl Running {
 
     fn tell(&mut self, now: Time, events: &[Event], notify: Notify<'_>) {
         for event in events {
-            self.comeback.follow(event);
             if let Event::Ended { reason, .. } = event {
                 self.reason.clone_from(reason);
             }

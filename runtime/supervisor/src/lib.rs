@@ -6,7 +6,6 @@
 mod admission;
 mod batch;
 mod clock;
-mod comeback;
 mod console;
 mod error;
 mod field;

@@ -98,7 +98,7 @@ impl<'a> Session<'a> {
     }
 
     fn is_done(&self, batch: &Running) -> bool {
-        let may_go_on = self.console.attended && self.has_answers || batch.comeback.is_awaited();
+        let may_go_on = self.console.attended && self.has_answers || batch.resumes_by_itself();
         batch.engine.outcome().is_some_and(|(outcome, _)| outcome != Outcome::Held || !may_go_on)
     }
 

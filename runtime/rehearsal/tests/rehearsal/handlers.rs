@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use polgate_engine::Outcome;
+use polgate_engine::{Outcome, Request, Status};
 use polgate_model::{Command, Progress, Target};
 use rand::rngs::SmallRng;
 use rand::{RngExt, SeedableRng};
@@ -31,6 +31,32 @@ fn a_stop_is_not_left_out_on_a_state_that_may_be_stale() {
     bench.pass(5.0).link("B.Stir", false).pass(10.0);
     assert_eq!(bench.engine().outcome(), None);
     bench.link("B.Stir", true).ends(Outcome::Completed);
+}
+
+/// A fault at a moment when the engine waits for the gate, which `cause` makes it ask.
+fn faulted_while_checking(cause: impl Fn(&mut Bench)) -> Bench {
+    let rules = "dependencies: [{disable: A.Fill.Start, when: B.Cool is Execute}]";
+    let mut bench = Bench::new(rules, &format!("{WORK}\non_fault: [{{stop: B.Stir, if: active}}]"));
+    cause(bench.pass(5.0));
+    bench.calm().delays.extend([Duration::from_millis(100); 8]);
+    bench.until(5.0, |bench| bench.engine().status().0 == Status::Checking);
+    assert_eq!(bench.engine().status().0, Status::Checking, "{}", bench.story());
+    let dose = bench.service("A.Dose");
+    bench.rehearsal.tell(polgate_engine::Input::ModeLost(dose, "Operator".to_owned()));
+    bench
+}
+
+#[test]
+fn the_steps_take_over_while_a_proof_is_renewed() {
+    let mut bench = faulted_while_checking(|bench| _ = bench.at_the_panel("B.Cool", Command::Start));
+    bench.ends(Outcome::Stopped).has_sent("A.Dose.Start B.Stir.Start B.Stir.Stop");
+}
+
+#[test]
+fn the_steps_do_not_take_over_a_batch_that_has_yet_to_come_back_from_a_pause() {
+    let mut bench =
+        faulted_while_checking(|bench| _ = bench.ask(Request::Pause).pass(1.0).ask(Request::Resume));
+    bench.holds_for("someone put it in Operator");
 }
 
 #[test]

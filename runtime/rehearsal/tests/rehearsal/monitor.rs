@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use polgate_engine::{Input, Outcome, Request};
+use polgate_engine::{Input, Outcome, Request, Status};
 use polgate_gate::reduce::{NetView, Proposal, ReductionRule, RuleError};
 use polgate_model::{Command, ServiceState, State, StateTest};
 
@@ -177,6 +177,23 @@ fn a_lost_link_raises_an_alarm_and_what_depends_on_it_waits() {
     let mut bench = Bench::new("dependencies: [{enable: A.Dose.Complete, when: B.Stir is Execute}]", DOSING);
     bench.pass(2.0).link("B.Stir", false).pass(20.0).has_recorded("ALARM: the link to B is down");
     bench.has_sent("B.Stir.Start A.Dose.Start").link("B.Stir", true).ends(Outcome::Completed);
+}
+
+#[test]
+fn a_trip_while_the_batch_holds_for_a_link_is_a_further_reason() {
+    for trips in [false, true] {
+        let mut bench = Bench::new("dependencies: [{force: B.Stir.Stop, when: B.Heat > 90}]", DOSING);
+        bench.pass(2.0).link("A.Dose", false).pass(1.0);
+        bench.calm().delays.extend([std::time::Duration::from_millis(200); 20]);
+        bench.until(60.0, |bench| bench.engine().status().0 == Status::Holding);
+        assert!(!bench.engine().is_held_for_a_link());
+        if trips {
+            let heat = bench.scene.plant.signal_triggers().flat_map(|(_, when)| when.signals()).next();
+            bench.rehearsal.tell(Input::Signal(heat.unwrap(), Some(95.0)));
+        }
+        bench.holds_for("the link to A is down").has_recorded("Hold did not reach A.Dose");
+        assert_eq!(bench.engine().is_held_for_a_link(), !trips, "{}", bench.story());
+    }
 }
 
 #[test]

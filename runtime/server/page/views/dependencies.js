@@ -60,7 +60,7 @@ export function dependenciesView(plant) {
     const rows = listed.map(({ enforced_by, text, reason }, index) =>
       row(index, [[capital(shortened(text)), reason && h("p.soft", null, capital(reason))], enforced_by]),
     );
-    const forbidden = [...new Set(nevers)].map(shortened);
+    const forbidden = nevers.map(shortened);
     return [
       heading("Dependencies", count(rules.length, "rule"), select("Module", options, module, choose)),
       h(

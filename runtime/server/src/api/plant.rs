@@ -19,7 +19,7 @@ pub struct Plant {
     modules: Vec<ModuleSummary>,
     connections: Vec<Connection>,
     dependencies: Vec<Dependency>,
-    nevers: Vec<String>,
+    nevers: BTreeSet<String>,
     /// The state machine that every service follows.
     machine: Vec<Move>,
 }

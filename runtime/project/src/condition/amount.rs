@@ -16,6 +16,8 @@ pub(crate) enum AmountError {
         "added to a temperature in {1}, a number in {0} could be a reading or a difference; write it in {1}"
     )]
     Offset(Unit, Unit),
+    #[error("in this comparison a temperature in {0} could be a reading or a difference; write it in {1}")]
+    Compared(Unit, Unit),
     #[error("a signal can be multiplied or divided only by a number, and divided by none that is zero")]
     NotLinear,
     #[error("a number in this comparison is too large")]
@@ -35,6 +37,10 @@ pub(crate) struct Amount {
     /// The sum of the signals' factors: 1 for a reading, 0 for a difference, which °C and K share.
     readings: f64,
     has_signals: bool,
+    /// Whether a number was added to its signals. That makes of a reading either a reading or a difference.
+    is_shifted: bool,
+    /// The unit of a bare number beside it, if that is not its own: a parameter's, which was given in another.
+    declared: Option<Unit>,
 }
 
 impl Amount {
@@ -44,12 +50,24 @@ impl Amount {
             unit,
             readings: 0.0,
             has_signals: false,
+            is_shifted: false,
+            declared: None,
+        }
+    }
+
+    /// A parameter's value, in the unit that is declared for it unless that has another zero.
+    pub fn parameter(number: f64, unit: Option<Unit>, declared: Option<Unit>) -> Self {
+        let converted = |(from, to): (Unit, Unit)| Some((from.convert(0.0, to)?, from.convert(number, to)?));
+        match unit.zip(declared).and_then(converted) {
+            Some((0.0, number)) => Self::number(number, declared),
+            Some(_) => Self { declared, ..Self::number(number, unit) },
+            None => Self::number(number, unit),
         }
     }
 
     pub fn signal(id: SignalId, signal: &Signal) -> Self {
-        let unit = Scale::unit(signal.scale);
-        Self { cases: vec![(Condition::TRUE, Linear::signal(id))], unit, readings: 1.0, has_signals: true }
+        let cases = vec![(Condition::TRUE, Linear::signal(id))];
+        Self { cases, readings: 1.0, has_signals: true, ..Self::number(0.0, Scale::unit(signal.scale)) }
     }
 
     pub fn negative(self) -> Self {
@@ -64,7 +82,11 @@ impl Amount {
             cases.push((Condition::all([when, !negative]), value));
         }
         cases.retain(|case| case.0 != Condition::FALSE);
-        if cases.len() > MAX_CASES { Err(AmountError::TooManyCases) } else { Ok(Self { cases, ..self }) }
+        if cases.len() > MAX_CASES {
+            return Err(AmountError::TooManyCases);
+        }
+        // A magnitude is a difference.
+        Ok(Self { cases, readings: 0.0, ..self })
     }
 
     pub fn plus(self, other: Self) -> Result {
@@ -76,6 +98,8 @@ impl Amount {
             unit: left.unit.or(right.unit),
             readings: left.readings + right.readings,
             has_signals,
+            is_shifted: left.is_shifted || right.is_shifted || left.has_signals != right.has_signals,
+            declared: left.declared.or(right.declared).filter(|_| !has_signals),
         })
     }
 
@@ -125,6 +149,11 @@ impl Amount {
             .collect()
     }
 
+    /// Whether it is a signal, a mean of signals, or the negative of one.
+    fn is_a_reading(&self) -> bool {
+        !self.is_shifted && (self.readings.abs() - 1.0).abs() < 1e-9
+    }
+
     /// Both in the unit of the first signal. A number compared with a reading is a reading too.
     fn in_one_unit(self, other: Self, compared: bool) -> Result<(Self, Self)> {
         if other.has_signals && !self.has_signals {
@@ -135,16 +164,28 @@ impl Amount {
             (Some(from), None) if self.has_signals && !other.has_signals => {
                 return Err(AmountError::NoUnit(from));
             }
+            (Some(unit), None) | (None, Some(unit)) => {
+                let declared = self.declared.or(other.declared);
+                return declared.map_or(Ok((self, other)), |to| Err(AmountError::Compared(unit, to)));
+            }
             _ => return Ok((self, other)),
         };
         let (ratio, zero) = from.ratio(to).zip(from.convert(0.0, to)).ok_or(AmountError::Units(from, to))?;
+        let is_beside_a_reading = compared && self.is_a_reading();
         let readings = match (self.has_signals, other.has_signals) {
-            (_, true) => other.readings,
-            (true, false) if compared || self.readings == 0.0 => self.readings,
-            _ if compared || zero == 0.0 => 1.0,
+            _ if zero == 0.0 => 0.0,
+            (_, true) if !other.is_shifted || other.readings == 0.0 || is_beside_a_reading => other.readings,
+            (true, false) if is_beside_a_reading || self.readings == 0.0 => self.readings,
+            (false, _) if compared => 1.0,
+            _ if compared => return Err(AmountError::Compared(from, to)),
             _ => return Err(AmountError::Offset(from, to)),
         };
-        let convert = |value: Linear| value.scaled(ratio).plus(Linear::number(zero * readings));
+        let convert = |value: Linear| {
+            // In one step 140 °F is 60 °C exactly.
+            let reading =
+                value.as_number().filter(|_| readings == 1.0).and_then(|number| from.convert(number, to));
+            reading.map_or_else(|| value.scaled(ratio).plus(Linear::number(zero * readings)), Linear::number)
+        };
         let cases = other.cases.into_iter().map(|(when, value)| (when, convert(value))).collect();
         Ok((self, Self { cases, unit: Some(to), ..other }))
     }

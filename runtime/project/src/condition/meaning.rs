@@ -160,10 +160,7 @@ impl Resolver<'_> {
         match form {
             Form::Number(number, unit) => Some(Amount::number(*number, *unit)),
             Form::Boolean(value) => Some(Amount::number(u8::from(*value).into(), None)),
-            Form::Parameter(name) => {
-                let (number, unit) = self.arguments(name, report)?.measure(name, report)?;
-                Some(Amount::number(number, unit))
-            }
+            Form::Parameter(name) => self.arguments(name, report)?.amount(name, report),
             Form::Name(parts) => {
                 self.signal(parts, report).map(|id| Amount::signal(id, &self.scope.plant[id]))
             }

@@ -12,11 +12,7 @@ const KEYS: &[&str] = &["at_least", "at_most"];
 
 pub(super) fn read(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Report) -> Durations {
     let mut durations = Durations::default();
-    let mut entries: Vec<_> =
-        entries.iter().filter_map(|(name, node)| timed_states(name, node, KEYS, scope, report)).collect();
-    // What is said of one procedure goes before what is said of its whole service, wherever it stands.
-    entries.sort_by_key(|entry| entry.names_procedure);
-    for Timed { service, states, .. } in entries {
+    for Timed { service, states, .. } in timed_entries(entries, KEYS, scope, report) {
         for (state, procedures, node) in states {
             let Some(window) = window(node, report) else { continue };
             procedures.into_iter().for_each(|procedure| durations.declare(service, procedure, state, window));
@@ -33,8 +29,21 @@ pub(crate) struct Timed<'a> {
     pub states: Vec<(State, Vec<ProcedureId>, &'a Node)>,
 }
 
+/// Those for one procedure come last, and so count over those for its whole service, wherever they stand.
+pub(crate) fn timed_entries<'a>(
+    entries: &'a [(Text, Node)],
+    keys: &[&'static str],
+    scope: Scope<'_>,
+    report: &mut Report,
+) -> Vec<Timed<'a>> {
+    let mut entries: Vec<_> =
+        entries.iter().filter_map(|(name, node)| timed_states(name, node, keys, scope, report)).collect();
+    entries.sort_by_key(|entry| entry.names_procedure);
+    entries
+}
+
 /// The time in Execute, which is a map only with one of `keys`, or else a time for each of some states.
-pub(crate) fn timed_states<'a>(
+fn timed_states<'a>(
     name: &Text,
     node: &'a Node,
     keys: &[&'static str],

@@ -27,7 +27,7 @@ use crate::{Code, Project, Source};
 
 pub use access::{Access, Login, Profile, SecurityMode, SecurityPolicy};
 pub use connections::Connection;
-pub(crate) use durations::{Timed, timed_states};
+pub(crate) use durations::{Timed, timed_entries};
 pub use modules::Binding;
 pub(crate) use plugins::Hosting;
 pub use settings::Settings;

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use polgate_model::{Origin, Parameter, Quantity, Unit, Value, ValueKind};
 
+use crate::condition::Amount;
 use crate::diagnostic::Report;
 use crate::literal::{boolean, duration_of, leading_number};
 use crate::names::Part;
@@ -25,12 +26,18 @@ pub(super) struct Argument {
     text: Text,
     /// The unit of a number that is written without one.
     unit: Option<Unit>,
+    /// The unit of the parameter that has it as its value.
+    declared: Option<Unit>,
 }
 
 impl Argument {
+    fn new(text: Text, unit: Option<Unit>) -> Self {
+        Self { text, unit, declared: None }
+    }
+
     /// A value from outside the file, such as that of `--set`.
     pub fn given(value: &str, origin: &Origin) -> Self {
-        Self { text: Text::attributed(value, origin), unit: None }
+        Self::new(Text::attributed(value, origin), None)
     }
 
     fn measure(&self, report: &mut Report) -> Option<(f64, Option<Unit>)> {
@@ -131,8 +138,10 @@ impl Arguments {
         }
     }
 
-    pub fn measure(&self, name: &Part, report: &mut Report) -> Option<(f64, Option<Unit>)> {
-        self.get(name, report)?.measure(report)
+    pub fn amount(&self, name: &Part, report: &mut Report) -> Option<Amount> {
+        let argument = self.get(name, report)?;
+        let (number, unit) = argument.measure(report)?;
+        Some(Amount::parameter(number, unit, argument.declared))
     }
 
     pub fn duration(&self, name: &Part, report: &mut Report) -> Option<Duration> {
@@ -170,13 +179,13 @@ impl Arguments {
         let text = value.text("a value", report)?;
         Some(match text.value.strip_prefix('$') {
             Some(escaped) if escaped.starts_with('$') => {
-                Argument { text: Text::attributed(escaped, &text.origin), unit }
+                Argument::new(Text::attributed(escaped, &text.origin), unit)
             }
             Some(name) => {
                 let named = self.get(&Part { name: name.to_owned(), origin: text.origin.clone() }, report)?;
-                Argument { text: named.text.clone(), unit: named.unit.or(unit) }
+                Argument::new(named.text.clone(), named.unit.or(unit))
             }
-            None => Argument { text: text.clone(), unit },
+            None => Argument::new(text.clone(), unit),
         })
     }
 
@@ -228,21 +237,19 @@ fn declaration(
     call: Option<&Origin>,
     report: &mut Report,
 ) -> Option<Argument> {
-    // A value that is set without a unit is meant in the unit of the default.
-    let unit_of = |default: &Text| default.measure(&mut Report::default())?.1;
     if !node.is_map() && !node.items().is_empty() {
         let default = node.text("a default value", report)?;
-        let Argument { text, unit } = set.unwrap_or_else(|| Argument { text: default.clone(), unit: None });
-        return Some(Argument { text, unit: unit.or_else(|| unit_of(default)) });
+        let value = set.unwrap_or_else(|| Argument::new(default.clone(), None));
+        return measured_like(default, value, name, report);
     }
     let fields =
         Fields::of(node, "a parameter", &["default", "kind", "unit", "min", "max", "description"], report)?;
     let default = fields.text("default", report);
     let unit = match fields.text("unit", report) {
         Some(unit) => Some(unit.unit(report)?),
-        None => default.and_then(unit_of),
+        None => None,
     };
-    let Some(value) = set.or_else(|| Some(Argument { text: default?.clone(), unit })) else {
+    let Some(value) = set.or_else(|| Some(Argument::new(default?.clone(), None))) else {
         let help = match call {
             Some(_) => format!("add `with: {{{}: VALUE}}`", name.value),
             None => format!("give it a `default`, or pass --set {}=VALUE", name.value),
@@ -250,21 +257,45 @@ fn declaration(
         let message = format!("the parameter `{}` has no value", name.value);
         return report.fail_with(Code::MissingKey, call.unwrap_or(&name.origin), message, help);
     };
-    let argument = Argument { unit: value.unit.or(unit), ..value };
-    let place = if argument.text.origin.line > 0 { &argument.text.origin } else { &name.origin };
-    if let Some(misfit) = misfit(&argument, &fields, unit, report)? {
-        return report.fail(Code::Value, place, format!("{} = {} {misfit}", name.value, argument.text.value));
+    let argument = match (unit, default) {
+        (None, Some(default)) => measured_like(default, value, name, report)?,
+        _ => Argument { unit: value.unit.or(unit), declared: unit, ..value },
+    };
+    match misfit(&argument, &fields, report)? {
+        Some(misfit) => refuse(&argument, name, &misfit, report),
+        None => Some(argument),
     }
-    Some(argument)
+}
+
+/// A value that is set without a unit is meant in the unit of the default.
+fn measured_like(default: &Text, value: Argument, name: &Text, report: &mut Report) -> Option<Argument> {
+    let declared = default.measure(&mut Report::default()).and_then(|(_, unit)| unit);
+    // A duration such as `1h30m` or `2 hrs` is measured in seconds, which nobody who sets `2` means.
+    let symbol = leading_number(default.value.trim()).and_then(|(_, rest)| Unit::from_symbol(rest.trim()));
+    if declared != symbol && matches!(value.measure(&mut Report::default()), Some((_, None))) {
+        return refuse(
+            &value,
+            name,
+            &format!("needs a unit, since the default is {}", default.value),
+            report,
+        );
+    }
+    Some(Argument { unit: value.unit.or(declared), declared, ..value })
+}
+
+fn refuse(
+    Argument { text, .. }: &Argument,
+    name: &Text,
+    cause: &str,
+    report: &mut Report,
+) -> Option<Argument> {
+    let place = if text.origin.line > 0 { &text.origin } else { &name.origin };
+    report.fail(Code::Value, place, format!("{} = {} {cause}", name.value, text.value))
 }
 
 /// What a value does against the kind, the unit and the limits that are declared for it.
-fn misfit(
-    argument: &Argument,
-    fields: &Fields<'_>,
-    unit: Option<Unit>,
-    report: &mut Report,
-) -> Option<Option<String>> {
+fn misfit(argument: &Argument, fields: &Fields<'_>, report: &mut Report) -> Option<Option<String>> {
+    let unit = argument.declared;
     let kind = match fields.get("kind") {
         Some(kind) => kind.keyword(KINDS, report)?,
         None if ["unit", "min", "max"].iter().any(|key| fields.get(key).is_some()) => ValueKind::Analog,
@@ -288,6 +319,9 @@ fn misfit(
     }
     for (key, side) in [("min", "below"), ("max", "above")] {
         let Some(limit) = fields.get(key) else { continue };
+        if unit.is_none() && from.is_some() && limit.text("a number", report)?.measure(report)?.1.is_none() {
+            return Some(Some(format!("has a unit, and its {key} has none ({})", limit.origin)));
+        }
         let bound = limit.number_in(unit.or(from), report)?;
         if if key == "min" { number < bound } else { number > bound } {
             return Some(Some(format!("is {side} the {key} of {bound} ({})", limit.origin)));

@@ -148,7 +148,7 @@ fn recipe(
     Some((parts, provisos))
 }
 
-/// A component as a recipe that begins in what it requires, and ends only in what it promises to leave.
+/// A component as a recipe. Offline it begins in what it requires, and from any other state it waits for that.
 fn alone(
     component: &Component<'_>,
     given: &[(String, String)],

@@ -84,9 +84,7 @@ fn read(source: &Arc<Source>, plant: Resolver<'_>, report: &mut Report) -> Optio
     let root = yaml::parse(source, report)?;
     let fields = Fields::of_file(&root, "a scenario file", KEYS, report)?;
     let mut scenario = Scenario { is_written: true, ..Scenario::default() };
-    for (name, node) in fields.entries("durations", report) {
-        scenario.script.stays.extend(script::stays(name, node, plant, report).into_iter().flatten());
-    }
+    scenario.script.stays = script::stays(fields.entries("durations", report), plant, report);
     for (name, node) in fields.entries("signals", report) {
         scenario.script.courses.extend(script::course(name, node, plant, report));
     }

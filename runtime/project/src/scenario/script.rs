@@ -10,7 +10,7 @@ use crate::Code;
 use crate::condition::Resolver;
 use crate::diagnostic::{Report, every};
 use crate::literal::boolean;
-use crate::plant::{Timed, timed_states};
+use crate::plant::{Timed, timed_entries};
 use crate::source::Text;
 use crate::yaml::{Fields, Node};
 
@@ -23,21 +23,21 @@ pub(super) enum Event {
     Outage(ModuleId, Option<Duration>),
 }
 
-/// One entry of `durations`: the time in Execute, or a time for each of some states.
+/// `durations`: for each entry the time in Execute, or a time for each of some states.
 pub(super) fn stays(
-    name: &Text,
-    node: &Node,
+    entries: &[(Text, Node)],
     plant: Resolver<'_>,
     report: &mut Report,
-) -> Option<Vec<(ServiceId, ProcedureId, State, Stay)>> {
-    let Timed { service, states, .. } = timed_states(name, node, STAY_KEYS, plant.scope, report)?;
+) -> Vec<(ServiceId, ProcedureId, State, Stay)> {
     let mut stays = Vec::new();
-    for (state, procedures, node) in states {
-        for procedure in procedures {
-            stays.push((service, procedure, state, stay(node, service, procedure, plant, report)?));
+    for Timed { service, states, .. } in timed_entries(entries, STAY_KEYS, plant.scope, report) {
+        for (state, procedures, node) in states {
+            let each =
+                |procedure| Some((service, procedure, state, stay(node, service, procedure, plant, report)?));
+            stays.extend(procedures.into_iter().map_while(each));
         }
     }
-    Some(stays)
+    stays
 }
 
 fn stay(

@@ -62,6 +62,9 @@ fn a_component_alone_begins_in_what_it_requires() {
     let path = folder.path().join("lib/fill.yaml");
     let chart = project.recipe(&path, &[("tank".into(), "A".into()), ("v".into(), "1".into())]).unwrap();
     assert_eq!(project.plant.state_text(chart.begins[0].0, chart.begins[0].1), "A.Inert is Completed");
+    // A run, or a recipe before it, begins from other states.
+    assert!(chart.steps[0].actions.is_empty());
+    assert!(project.plant.condition_text(&chart.transitions[0].when).contains("A.Inert is Completed"));
     let said = project.recipe(&path, &[]).unwrap_err().to_string();
     assert!(said.contains("--set tank=MODULE") && said.contains("--set v=VALUE"), "{said}");
 }

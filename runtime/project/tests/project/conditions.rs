@@ -33,6 +33,9 @@ fn conditions_mean_what_they_say() {
         ("A.T > 300 K", "A.T > 26.85"),
         ("A.T > B.T", "A.T - B.T > 0"),
         ("B.T - A.T < 2 °C", "-A.T + B.T < 2"),
+        ("abs(A.T - 60 °C) <= 2 K", "(A.T < 60 and -A.T <= -58) or (not A.T < 60 and A.T <= 62)"),
+        ("(A.T + B.T) / 2 > 300 K", "0.5 * A.T + 0.5 * B.T > 26.85"),
+        ("B.T > A.T + 5", "-A.T + B.T > 5"),
         ("abs(A.X - 5) < 1", "(A.X < 5 and -A.X < -4) or (not A.X < 5 and A.X < 6)"),
         ("A.On == false", "not A.On"),
         ("A.On == 1", "A.On"),
@@ -82,5 +85,48 @@ fn a_mistake_in_a_condition_is_pointed_at() {
         ("§A.Dose.Start.Now is Idle", "expected Module.Service"),
     ] {
         check_recipe(&project, &format!("{HEAD}{marked}"), &[error]);
+    }
+}
+
+#[test]
+fn a_temperature_that_could_be_a_reading_or_a_difference_is_refused() {
+    for when in [
+        "A.T - 60 °C >= 5 K",
+        "5 K < A.T - 60",
+        "A.T / 2 > 100 °F",
+        "A.T - 20 > B.T - 300",
+        "A.T + (B.T - 300) > 5",
+    ] {
+        let said = plant("").condition("when", when).unwrap_err().to_string();
+        assert!(said.contains("a reading or a difference"), "{when}: {said}");
+    }
+}
+
+#[test]
+fn a_parameter_counts_in_its_own_unit_however_it_is_set() {
+    let project = plant("");
+    let read = |declared: &str, set: &str, when: &str| {
+        let text = format!("version: 1\nparameters: {{p: {declared}}}\ndo: {{wait: {when}}}");
+        let source = std::sync::Arc::new(polgate_project::Source::from_text("recipe.yaml", &text));
+        let chart = project.recipe_among(&source, &[("p".into(), set.into())], Default::default());
+        chart.map_or_else(
+            |said| said.to_string(),
+            |chart| project.plant.condition_text(&chart.transitions[0].when),
+        )
+    };
+    for (declared, set, when, said) in [
+        ("2 l", "2000 ml", "A.L >= $p - 0.5", "A.L >= 1.5"),
+        ("{unit: l}", "2000 ml", "A.L >= $p - 0.5", "A.L >= 1.5"),
+        ("60 °C", "140 °F", "A.T >= $p", "A.T >= 60"),
+        ("60 °C", "140 °F", "A.T >= $p - 5", "write it in °C"),
+        ("2 °C", "3 K", "A.T - B.T < $p", "A.T - B.T < 3"),
+        ("{default: 2, max: 10}", "0.05 m3", "A.L > $p", "has a unit, and its max has none"),
+        ("2 h", "3", "after $p", "after 3h"),
+        ("1h30m", "2", "after $p", "needs a unit"),
+        ("{default: 2 hrs, max: 5 h}", "2", "after $p", "needs a unit"),
+        ("{default: 10 Min, max: 5 h}", "5m", "after $p", "after 5m"),
+    ] {
+        let found = read(declared, set, when);
+        assert!(found.contains(said), "{declared}, {set}: {found}");
     }
 }

@@ -116,3 +116,9 @@ fn mistakes_in_instructions() {
     }
     check_recipe(&project, "do: [run: A.§X, parallel: [wait: §Z.On, stop: B.§Y]]", &["`X`", "`Z`", "`Y`"]);
 }
+
+#[test]
+fn a_block_that_is_repeated_no_time_is_read_all_the_same() {
+    check_recipe(&plant(""), "do: {repeat: [run: §Nope.X], times: 0}", &["`Nope`"]);
+    lowers("do: {repeat: {lock: x, do: [run: A.Inert]}, times: 0}", "finish: []\nfinish -> end when true");
+}

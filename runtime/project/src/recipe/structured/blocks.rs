@@ -1,8 +1,10 @@
 //! The instructions that hold other instructions.
 
+use std::mem::take;
+
 use polgate_model::{Condition, Origin, StepId};
 
-use super::{Context, Interrupt, Lowering};
+use super::{Context, Lowering};
 use crate::Code;
 use crate::condition::takes_waiting;
 use crate::yaml::{Fields, Node};
@@ -92,6 +94,9 @@ impl Lowering<'_> {
         if key == "times" {
             fields.forbid("again", key, self.report);
             let times = context.arguments.count(limit, self.report)?;
+            if times == 0 {
+                self.read_only(body, context);
+            }
             return (0..times).try_fold(at, |at, _| {
                 self.report.expand(super::INSTRUCTION_SIZE, &limit.origin)?;
                 Some(self.block(at, body, context))
@@ -119,30 +124,6 @@ impl Lowering<'_> {
         let next = self.wait(last, until, &limit.origin);
         self.chart.link(&[last], &[first], again, again_at);
         Some(next)
-    }
-
-    pub(super) fn interruptible(
-        &mut self,
-        at: StepId,
-        body: &Node,
-        fields: &Fields<'_>,
-        context: Context<'_>,
-    ) -> Option<StepId> {
-        let written = fields.require("when", self.report)?;
-        let when = self.condition(written, context).unwrap_or(Condition::FALSE);
-        if takes_waiting(&when) {
-            let message = "an interrupt reads states and signals only, since `after` and `confirmed` begin anew in each step";
-            self.report.error(Code::Rule, &written.origin, message);
-        }
-        let handler = self.chart.add();
-        self.chart.note_interrupt(&when);
-        self.interrupts.push(Interrupt { when, handler, origin: written.origin.clone() });
-        let last = self.block(at, body, context);
-        self.interrupts.pop();
-        let handled = self.sequence(handler, fields.items("then"), context);
-        self.chart.named(last, "uninterrupted", fields.origin);
-        self.chart.named(handled, "interrupted", &written.origin);
-        Some(self.merge(&[last, handled], fields.origin))
     }
 
     pub(super) fn lock(
@@ -176,24 +157,18 @@ impl Lowering<'_> {
         Some(next)
     }
 
+    /// Reports the mistakes of a block that is not run.
+    fn read_only(&mut self, body: &Node, context: Context<'_>) {
+        let kept = (take(&mut self.chart), take(&mut self.locks), take(&mut self.interrupts));
+        let first = self.chart.add();
+        self.block(first, body, context);
+        (self.chart, self.locks, self.interrupts) = kept;
+    }
+
     /// A step that follows whichever of these is active.
-    fn merge(&mut self, lasts: &[StepId], origin: &Origin) -> StepId {
+    pub(super) fn merge(&mut self, lasts: &[StepId], origin: &Origin) -> StepId {
         let next = self.chart.add();
         lasts.iter().for_each(|&last| self.chart.link(&[last], &[next], Condition::TRUE, origin));
         next
-    }
-
-    /// An interrupt would leave the other branches running, or the lock taken.
-    fn outside_interruptible(&mut self, verb: &str, origin: &Origin) -> Option<()> {
-        if self.interrupts.is_empty() {
-            return Some(());
-        }
-        let message = format!("`{verb}` cannot stand inside `interruptible`");
-        self.report.fail_with(
-            Code::Rule,
-            origin,
-            message,
-            format!("put the `interruptible` inside the `{verb}`"),
-        )
     }
 }

@@ -118,15 +118,21 @@ impl Lowering<'_> {
         let outer = self.chart.prefix.len();
         self.chart.prefix += &format!("{}/", component.name);
         self.library.calling.push((path, component.name.to_owned()));
-        let at = self.expect(at, "requires", component.requires, origin, context);
-        let last = self.fulfil(at, &component, context);
+        let last = self.fulfil(at, &component, origin, context);
         self.library.calling.pop();
         self.chart.prefix.truncate(outer);
         Some(last)
     }
 
-    /// A component's instructions, and then what it promises to leave.
-    pub(super) fn fulfil(&mut self, at: StepId, component: &Component<'_>, context: Context<'_>) -> StepId {
+    /// What a component requires at `origin`, its instructions, and then what it promises to leave.
+    pub(super) fn fulfil(
+        &mut self,
+        at: StepId,
+        component: &Component<'_>,
+        origin: &Origin,
+        context: Context<'_>,
+    ) -> StepId {
+        let at = self.expect(at, "requires", component.requires, origin, context);
         let last = self.block(at, component.body, context);
         let Some((first, _)) = component.leaves.first() else { return last };
         self.expect(last, "leaves", component.leaves, &first.origin, context)

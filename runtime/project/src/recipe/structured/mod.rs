@@ -5,6 +5,7 @@
 
 mod blocks;
 mod call;
+mod interrupt;
 mod run;
 mod sketch;
 mod timed;
@@ -14,6 +15,7 @@ use std::collections::BTreeMap;
 use polgate_model::{ChartParts, Condition, Origin, Provisos, StepId};
 
 use self::call::Library;
+use self::interrupt::Interrupt;
 use self::sketch::Sketch;
 use super::{Arguments, Component, actions, window};
 use crate::Code;
@@ -47,14 +49,6 @@ const INSTRUCTIONS: &[(&str, &[&str])] = &[
 struct Context<'a> {
     resolver: Resolver<'a>,
     arguments: &'a Arguments,
-}
-
-/// A way out of the `interruptible` blocks round an instruction.
-#[derive(Clone)]
-struct Interrupt {
-    when: Condition,
-    handler: StepId,
-    origin: Origin,
 }
 
 struct Lowering<'a> {
@@ -94,8 +88,9 @@ pub(super) fn component(
 ) -> (ChartParts, Provisos) {
     let context = Context { resolver, arguments };
     let mut lowering = Lowering::new(report);
-    let initial =
-        lowering.whole(&component.body.origin, |lowering, at| lowering.fulfil(at, component, context));
+    let origin = component.requires.first().map_or(&component.body.origin, |(name, _)| &name.origin);
+    let initial = lowering
+        .whole(&component.body.origin, |lowering, at| lowering.fulfil(at, component, origin, context));
     lowering.finish(initial, None)
 }
 
@@ -198,7 +193,7 @@ impl<'a> Lowering<'a> {
         let if_active = actions::is_if_active(verb, fields, self.report);
         let action = actions::of((verb, object), fields, scope, context.arguments, self.report)?;
         let subject = action.service().map(|service| format!("_{}", scope.plant.service_name(service)));
-        let at = self.unless_interrupted(at, origin);
+        let at = self.unless_interrupted(at, action.target().filter(|_| !if_active), scope.plant, origin);
         if if_active {
             self.chart.next_if_active(at);
         }
@@ -210,29 +205,5 @@ impl<'a> Lowering<'a> {
         let text = node.text("a condition", self.report)?;
         self.report.expand(text.value.len() / 8, &node.origin)?;
         context.resolver.read_text(text, self.report)
-    }
-
-    /// The step after a wait, which an interrupt can cut short.
-    fn wait(&mut self, at: StepId, when: Condition, origin: &Origin) -> StepId {
-        self.offer_interrupts(at);
-        self.chart.then(&[at], when, origin)
-    }
-
-    /// Listed before the step's other transitions, so that they win.
-    fn offer_interrupts(&mut self, at: StepId) {
-        for Interrupt { when, handler, origin } in &self.interrupts {
-            if self.report.expand(when.atoms().count(), origin).is_some() {
-                self.chart.link(&[at], &[*handler], when.clone(), origin);
-            }
-        }
-    }
-
-    /// Where the next command can be given, once no interrupt has been taken.
-    fn unless_interrupted(&mut self, at: StepId, origin: &Origin) -> StepId {
-        if self.interrupts.is_empty() {
-            return at;
-        }
-        self.chart.named(at, "check", origin);
-        self.wait(at, Condition::TRUE, origin)
     }
 }

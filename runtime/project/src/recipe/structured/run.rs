@@ -1,5 +1,7 @@
 //! `run`: a service from Idle to Idle.
 
+use std::time::Duration;
+
 use polgate_model::{
     Action, ActionKind, Command, Condition, Origin, ServiceId, State, StepId, Target, Window,
 };
@@ -14,6 +16,8 @@ struct Running<'a> {
     service: ServiceId,
     name: String,
     origin: &'a Origin,
+    /// For each of its steps.
+    timeout: Option<Duration>,
 }
 
 impl Lowering<'_> {
@@ -29,15 +33,22 @@ impl Lowering<'_> {
         let timeout = fields.get("timeout").and_then(|node| context.arguments.timeout(node, self.report));
         let until = fields.get("until").map(|node| (self.condition(node, context), &node.origin));
         let start = actions::of(("start", object), fields, scope, context.arguments, self.report)?;
-        let Target { service, procedure, .. } = start.target()?;
+        let target @ Target { service, procedure, .. } = start.target()?;
         let procedure = procedure.unwrap_or(scope.plant[service].default_procedure);
-        let running = Running { service, name: scope.plant.service_name(service), origin };
+        let running = Running { service, name: scope.plant.service_name(service), origin, timeout };
+        let self_completing = scope.plant[service][procedure].self_completing;
 
-        let at = self.unless_interrupted(at, origin);
+        let (mut at, most) = (at, window.most.filter(|_| self_completing));
+        if !self.interrupts.is_empty() && timeout.or(most).is_some() {
+            at = self.chart.empty(at, origin);
+            self.chart.named(at, "check", origin).timeout = timeout;
+            self.chart.limit(at, Window::new(Duration::ZERO, most));
+        }
+        let at = self.unless_interrupted(at, Some(target), scope.plant, origin);
         let started = self.chart.empty(at, origin);
         let step = self.chart.named(started, &format!("run_{}", running.name), origin);
         (step.actions, step.timeout) = (vec![start], timeout);
-        if scope.plant[service][procedure].self_completing {
+        if self_completing {
             if let Some((_, until)) = until {
                 let message = format!(
                     "{} completes by itself, so it takes no `until`",
@@ -77,9 +88,15 @@ impl Lowering<'_> {
         self.chart.then(&[completed], !Condition::is(service, State::Resetting), origin)
     }
 
-    fn give(&mut self, at: StepId, command: Command, Running { service, name, origin }: &Running<'_>) {
+    fn give(
+        &mut self,
+        at: StepId,
+        command: Command,
+        Running { service, name, origin, timeout }: &Running<'_>,
+    ) {
         let kind = ActionKind::Command(Target { service: *service, procedure: None, command }, Vec::new());
         let step = self.chart.named(at, &format!("{}_{name}", command.name().to_lowercase()), origin);
+        step.timeout = *timeout;
         step.actions.push(Action { kind, origin: (*origin).clone() });
     }
 }

@@ -1,0 +1,116 @@
+//! `interruptible`: ways out of a block, which are open wherever it waits.
+
+use polgate_model::{Atom, Command, Condition, Origin, PlantParts, Rule, State, StateTest, StepId, Target};
+
+use super::{Context, Lowering};
+use crate::Code;
+use crate::condition::takes_waiting;
+use crate::yaml::{Fields, Node};
+
+/// A way out of the `interruptible` blocks round an instruction.
+#[derive(Clone)]
+pub(super) struct Interrupt {
+    pub when: Condition,
+    pub handler: StepId,
+    pub origin: Origin,
+}
+
+impl Lowering<'_> {
+    pub(super) fn interruptible(
+        &mut self,
+        at: StepId,
+        body: &Node,
+        fields: &Fields<'_>,
+        context: Context<'_>,
+    ) -> Option<StepId> {
+        let written = fields.require("when", self.report)?;
+        let when = self.condition(written, context).unwrap_or(Condition::FALSE);
+        if takes_waiting(&when) {
+            let message = "an interrupt reads states and signals only, since `after` and `confirmed` begin anew in each step";
+            self.report.error(Code::Rule, &written.origin, message);
+        }
+        let handler = self.chart.add();
+        self.chart.note_interrupt(&when);
+        self.interrupts.push(Interrupt { when, handler, origin: written.origin.clone() });
+        let last = self.block(at, body, context);
+        self.interrupts.pop();
+        let handled = self.sequence(handler, fields.items("then"), context);
+        self.chart.named(last, "uninterrupted", fields.origin);
+        self.chart.named(handled, "interrupted", &written.origin);
+        Some(self.merge(&[last, handled], fields.origin))
+    }
+
+    /// The step after a wait, which an interrupt can cut short.
+    pub(super) fn wait(&mut self, at: StepId, when: Condition, origin: &Origin) -> StepId {
+        self.offer_interrupts(at);
+        self.chart.then(&[at], when, origin)
+    }
+
+    /// Listed before the step's other transitions, so that they win.
+    pub(super) fn offer_interrupts(&mut self, at: StepId) {
+        for Interrupt { when, handler, origin } in &self.interrupts {
+            if self.report.expand(when.atoms().count(), origin).is_some() {
+                self.chart.link(&[at], &[*handler], when.clone(), origin);
+            }
+        }
+    }
+
+    /// Where the next action can be made, once no interrupt has been taken.
+    ///
+    /// No transition leaves a step whose action waits, so the waiting for a command is done before that step.
+    pub(super) fn unless_interrupted(
+        &mut self,
+        at: StepId,
+        command: Option<Target>,
+        plant: &PlantParts,
+        origin: &Origin,
+    ) -> StepId {
+        if self.interrupts.is_empty() {
+            return at;
+        }
+        self.chart.named(at, "check", origin);
+        let is_ready = command.map_or(Condition::TRUE, |target| readiness(plant, target));
+        match self.report.expand(is_ready.atoms().count(), origin) {
+            Some(()) => self.wait(at, is_ready, origin),
+            None => at,
+        }
+    }
+
+    /// An interrupt would leave the other branches running, or the lock taken.
+    pub(super) fn outside_interruptible(&mut self, verb: &str, origin: &Origin) -> Option<()> {
+        if self.interrupts.is_empty() {
+            return Some(());
+        }
+        let message = format!("`{verb}` cannot stand inside `interruptible`");
+        self.report.fail_with(
+            Code::Rule,
+            origin,
+            message,
+            format!("put the `interruptible` inside the `{verb}`"),
+        )
+    }
+}
+
+/// What the state table and the interlocks ask before a command.
+fn readiness(plant: &PlantParts, Target { service, procedure, command }: Target) -> Condition {
+    let named = procedure.or((command == Command::Start).then_some(plant[service].default_procedure));
+    let under = |procedure| {
+        let applies = |&state: &State| command.applies_in(state, plant[service][procedure].self_completing);
+        let is_in = |state| match (command, plant[service].procedures.len()) {
+            (Command::Start, _) | (_, 1) => Condition::is(service, state),
+            _ => Atom::Is(StateTest { service, procedure: Some(procedure), state }).into(),
+        };
+        let states = Condition::any(State::ALL.into_iter().filter(applies).map(is_in));
+        let rules = plant.dependencies.iter();
+        let rules =
+            rules.filter(|rule| rule.target.service == service && rule.target.covers(command, procedure));
+        let interlocks = rules.filter_map(|dependency| match &dependency.rule {
+            Rule::Enable(when) => Some(when.clone()),
+            Rule::Disable(when) => Some(!when.clone()),
+            _ => None,
+        });
+        Condition::all([states].into_iter().chain(interlocks))
+    };
+    let procedures = plant[service].procedure_ids().filter(|&id| named.is_none_or(|named| named == id));
+    Condition::any(procedures.map(under))
+}

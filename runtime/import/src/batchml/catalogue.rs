@@ -24,6 +24,12 @@ pub(super) fn assembly(project: &Project, service: ServiceId, parameter: Paramet
     &list[parameter.index].assembly
 }
 
+/// Whether an ActualEquipmentID is this name, with or without `Instance` after it.
+pub(super) fn names_module(equipment: &str, module: &str) -> bool {
+    let (equipment, module) = (equipment.to_lowercase(), module.to_lowercase());
+    equipment == module || equipment.strip_suffix("instance") == Some(&module)
+}
+
 /// Tools number each use of an id, as in `003:7b80d138-…`.
 fn key(id: &str) -> String {
     let numbered = id.split_once(':').filter(|(number, _)| number.bytes().all(|byte| byte.is_ascii_digit()));
@@ -53,11 +59,9 @@ impl<'a> Catalogue<'a> {
     /// The procedures with this id. Modules of one type share their ids, and the equipment's name tells them apart.
     pub fn procedures(&self, id: &str, equipment: &str) -> Vec<(ServiceId, ProcedureId)> {
         let all = self.procedures.get(&key(id)).cloned().unwrap_or_default();
-        let (plant, equipment) = (&self.project.plant, equipment.to_lowercase());
-        let is_named = |(service, _): &(ServiceId, _)| {
-            let module = plant[plant[*service].module].name.to_lowercase();
-            equipment == module || equipment.strip_suffix("instance") == Some(&module)
-        };
+        let plant = &self.project.plant;
+        let is_named =
+            |(service, _): &(ServiceId, _)| names_module(equipment, &plant[plant[*service].module].name);
         if all.iter().any(is_named) { all.into_iter().filter(is_named).collect() } else { all }
     }
 

@@ -58,13 +58,18 @@ impl<'a> Element<'a> {
         self.node.tag_name().name()
     }
 
+    /// Whether it has this tag, in any letter case.
+    pub fn is(self, tag: &str) -> bool {
+        self.tag().eq_ignore_ascii_case(tag)
+    }
+
     pub fn children(self) -> impl Iterator<Item = Self> {
         self.node.children().filter(Node::is_element).map(move |node| Self { node, ..self })
     }
 
     /// The children with this tag.
     pub fn all(self, tag: &'static str) -> impl Iterator<Item = Self> {
-        self.children().filter(move |child| child.tag() == tag)
+        self.children().filter(move |child| child.is(tag))
     }
 
     /// Its own text, exactly.

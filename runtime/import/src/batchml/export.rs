@@ -9,6 +9,9 @@ use quick_xml::escape::partial_escape;
 
 use super::{catalogue, native};
 
+/// The control characters that XML can hold.
+const BLANKS: [char; 3] = ['\t', '\n', '\r'];
+
 /// The recipe as BatchML, with its parameters' values put in. [`import`](crate::import) reads it back.
 pub fn to_batchml(project: &Project, chart: &Chart) -> String {
     let mut xml = Writer { project, lines: Vec::new(), depth: 1, links: 0, phases: 0 };
@@ -225,7 +228,12 @@ impl Writer<'_> {
     }
 
     fn leaf(&mut self, tag: &str, text: &str) {
-        self.line(format!("<{tag}>{}</{tag}>", partial_escape(printable(text))));
+        let piece = |piece: &str| {
+            let words = piece.trim_end_matches(BLANKS);
+            let blank = piece[words.len()..].chars().map(|blank| format!("&#{};", u32::from(blank)));
+            partial_escape(printable(words)).into_owned() + &blank.collect::<String>()
+        };
+        self.line(format!("<{tag}>{}</{tag}>", text.split_inclusive(BLANKS).map(piece).collect::<String>()));
     }
 
     fn line(&mut self, line: String) {

@@ -172,7 +172,7 @@ impl<'a> Graph<'a> {
     }
 
     fn is_link(&self, node: usize) -> bool {
-        self.nodes[node].tag() == "Link"
+        self.nodes[node].is("Link")
     }
 
     /// The steps and transitions that links lead to from a node, and the links on the way that branch.
@@ -196,12 +196,12 @@ impl<'a> Graph<'a> {
     }
 
     fn transitions(&self, notes: &mut Notes) -> Option<Vec<Transition<'a>>> {
-        let is_step = |&node: &usize| self.nodes[node].tag() == "Step";
+        let is_step = |&node: &usize| self.nodes[node].is("Step");
         let only_steps = |nodes: &[usize]| !nodes.is_empty() && nodes.iter().all(is_step);
         let is_direct = |node: usize| only_steps(&self.before[node]) && only_steps(&self.after[node]);
         let mut ordered = Vec::new();
         for (node, &own) in self.nodes.iter().enumerate() {
-            if own.tag() == "Step" {
+            if own.is("Step") {
                 let direct = self.after[node]
                     .iter()
                     .filter(|&&link| !is_direct(link))
@@ -209,7 +209,29 @@ impl<'a> Graph<'a> {
                 if direct.collect::<Option<Vec<_>>>()?.iter().any(|(ends, _)| ends.iter().any(is_step)) {
                     notes.error(Code::Import, &own.origin(), "links lead from this step to another past a fork or join; put a transition between them");
                 }
-            } else if own.tag() == "Transition" || is_direct(node) {
+                for (next, kind) in [(&self.after, "ParallelDivergent"), (&self.before, "ParallelConvergent")]
+                {
+                    let mut ways = 0;
+                    for &link in &next[node] {
+                        let (ends, branching) = self.ends(link, next, notes)?;
+                        if branching
+                            .iter()
+                            .chain([&link])
+                            .any(|&each| self.nodes[each].says("LinkType", kind))
+                        {
+                            ways += if is_direct(link) { usize::from(ends.len() == 1) } else { ends.len() };
+                        }
+                    }
+                    if ways > 1 {
+                        let message = format!(
+                            "the {kind} links of this step belong to different transitions, which are alternatives"
+                        );
+                        notes
+                            .error(Code::Import, &own.origin(), message)
+                            .help("let one transition fork, and one join");
+                    }
+                }
+            } else if own.is("Transition") || is_direct(node) {
                 let ((from, joins), (to, forks)) =
                     (self.ends(node, &self.before, notes)?, self.ends(node, &self.after, notes)?);
                 let is_serial =

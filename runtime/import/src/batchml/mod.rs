@@ -21,7 +21,7 @@ pub(crate) fn read(project: &Project, source: &Source, notes: &mut Notes) -> Opt
     let document = Document::parse(source, notes)?;
     let root = document.root();
     let recipes: Vec<_> =
-        if root.tag() == "MasterRecipe" { vec![root] } else { root.all("MasterRecipe").collect() };
+        if root.is("MasterRecipe") { vec![root] } else { root.all("MasterRecipe").collect() };
     let recipe = match *recipes {
         [recipe] => recipe,
         [] => {

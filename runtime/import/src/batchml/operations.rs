@@ -5,10 +5,10 @@
 
 use std::collections::{HashMap, HashSet};
 
-use polgate_model::{Command, Parameter, ProcedureId, ServiceId, State, ValueKind};
+use polgate_model::{Command, ModuleId, Origin, Parameter, ProcedureId, ServiceId, State, ValueKind};
 use polgate_project::{Code, Project};
 
-use super::catalogue::Catalogue;
+use super::catalogue::{Catalogue, names_module};
 use super::document::Element;
 use super::logic::{Logic, Step, Transition, by_id};
 use super::units;
@@ -31,6 +31,8 @@ struct Lowering<'a> {
     entries: Vec<usize>,
     /// The steps that each ID and description can mean in a condition.
     titles: HashMap<String, Vec<usize>>,
+    /// The ActualEquipmentID that each module stands for.
+    equipment: HashMap<ModuleId, String>,
     draft: Draft,
 }
 
@@ -43,10 +45,22 @@ pub(super) fn lower<'a>(
     let formula = recipe.all("Formula").flat_map(|formula| by_id(formula, "Parameter", notes)).collect();
     let mut entries = vec![0; logic.steps.len()];
     logic.transitions.iter().flat_map(|transition| &transition.to).for_each(|&step| entries[step] += 1);
-    let (used, placed, titles, draft) = Default::default();
+    let (used, placed, titles, equipment, draft) = Default::default();
     let (catalogue, runs) = (Catalogue::of(project), vec![None; logic.steps.len()]);
-    let mut lowering =
-        Lowering { project, catalogue, logic, notes, formula, used, runs, placed, entries, titles, draft };
+    let mut lowering = Lowering {
+        project,
+        catalogue,
+        logic,
+        notes,
+        formula,
+        used,
+        runs,
+        placed,
+        entries,
+        titles,
+        equipment,
+        draft,
+    };
     let others = (0..logic.steps.len()).filter(|&at| at != logic.begin && !logic.steps[at].is("End"));
     let found: Vec<_> = std::iter::once(logic.begin).chain(others).map(|at| lowering.step(at)).collect();
     found.into_iter().collect::<Option<()>>()?;
@@ -122,7 +136,7 @@ impl Lowering<'_> {
         let on = if equipment.is_empty() { String::new() } else { format!(" on {equipment}") };
         let wanted = format!("the procedure `{id}` ({}{on})", step.title());
         match &*self.catalogue.procedures(id, &equipment) {
-            &[run] => return Some(run),
+            &[run] => return self.is_on(run.0, &equipment, &origin).then_some(run),
             [] => self
                 .notes
                 .error(Code::UnknownName, &origin, format!("no MTP of the plant has {wanted}"))
@@ -139,6 +153,37 @@ impl Lowering<'_> {
             }
         };
         None
+    }
+
+    /// Whether the only module that has a procedure can be the equipment that the file names.
+    fn is_on(&mut self, service: ServiceId, equipment: &str, origin: &Origin) -> bool {
+        if equipment.is_empty() {
+            return true;
+        }
+        let plant = &self.project.plant;
+        let module = &plant[plant[service].module].name;
+        let first = self.equipment.entry(plant[service].module).or_insert_with(|| equipment.to_owned());
+        let cause = match plant.modules.iter().find(|other| names_module(equipment, &other.name)) {
+            Some(named) if named.name != *module => {
+                format!("{} has no such procedure, and only {module} has", named.name)
+            }
+            _ if !names_module(equipment, first) && !names_module(first, equipment) => {
+                format!("{first} and {equipment} would both be the module {module}")
+            }
+            _ => {
+                if !equipment.to_lowercase().contains(&module.to_lowercase()) {
+                    self.notes.warn(
+                        origin,
+                        format!("the equipment `{equipment}` is taken to be the module {module}"),
+                    );
+                }
+                return true;
+            }
+        };
+        self.notes
+            .error(Code::UnknownName, origin, cause)
+            .help("give the plant a module for each ActualEquipmentID, with that name");
+        false
     }
 
     fn setting(&mut self, mention: Element<'_>, (service, procedure): Run) -> Option<Setting> {
@@ -252,7 +297,25 @@ impl Lowering<'_> {
 
     /// What a transition asks beyond the end of its own steps.
     fn condition(&mut self, transition: &Transition<'_>) -> Vec<String> {
-        let written = transition.own.get("Condition");
+        let mut asked: Vec<_> = transition
+            .own
+            .all("Condition")
+            .filter_map(|each| self.demand(transition, &each.text()))
+            .collect();
+        for annotation in transition.own.all("ConditionAnnotation").filter(|each| !each.text().is_empty()) {
+            match transition.own.all("Condition").all(|condition| condition.text().is_empty()) {
+                true => asked.extend(self.demand(transition, &annotation.text())),
+                false => self.notes.warn(
+                    &annotation.origin(),
+                    format!("the annotation `{}` is left out", annotation.text()),
+                ),
+            }
+        }
+        asked
+    }
+
+    /// One condition in our language, unless it asks for nothing more than that end.
+    fn demand(&mut self, transition: &Transition<'_>, written: &str) -> Option<String> {
         let only_own_steps = |text: &str| {
             let step = text.strip_prefix("step ").and_then(|rest| rest.strip_suffix(" is completed"));
             let meant = step.and_then(|title| self.titles.get(title));
@@ -262,16 +325,16 @@ impl Lowering<'_> {
         };
         let lower = written.to_lowercase();
         if only_own_steps(&lower) || lower.split(" and ").all(only_own_steps) {
-            return Vec::new();
+            return None;
         }
         // BatchML fixes no language for conditions, so a file may use ours.
-        if let Ok(condition) = self.project.condition("condition", &written) {
-            return vec![format!("({})", self.project.plant.condition_text(&condition))];
+        if let Ok(condition) = self.project.condition("condition", written) {
+            return Some(format!("({})", self.project.plant.condition_text(&condition)));
         }
         self.notes.warn(
             &transition.own.origin(),
             format!("the condition `{written}` is free text, so an operator confirms it"),
         );
-        vec![confirmation(&written)]
+        Some(confirmation(written))
     }
 }

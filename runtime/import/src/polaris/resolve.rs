@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use polgate_model::{Atom, Command, Condition, Origin, Parameter, State, StateTest, ValueKind, quoted};
-use polgate_project::{Code, Project};
+use polgate_project::{Code, Project, parse_duration};
 
 use super::{Operation, Step, format, text};
 use crate::draft::{Action, Setting};
@@ -188,7 +188,12 @@ impl Resolver<'_> {
                 self.read(&format!("{service} is {}", quoted(state)))
             }
             ("time", format::Condition { duration: Some(seconds), .. }) => {
-                self.read(&format!("after {}s", text(seconds)))
+                let written = text(seconds);
+                let unit = if written.trim().parse::<f64>().is_ok() { "s" } else { "" };
+                match parse_duration(&format!("{written}{unit}")) {
+                    Ok(wait) => Some(Atom::After(wait).into()),
+                    Err(cause) => self.fail(Code::Value, cause.to_string()),
+                }
             }
             ("variable", format::Condition { data_assembly: Some(assembly), value: Some(value), .. }) => {
                 let (signal, value) = (self.name(module, assembly, &None)?, text(value));

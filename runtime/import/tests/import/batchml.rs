@@ -1,5 +1,7 @@
 //! BatchML master recipes.
 
+use polgate_project::Project;
+
 use crate::support::{check, imported, plant, refuses};
 
 /// S1 fills A, S2 stirs B and S3 fills B. A link is `from,from>to,to`, perhaps with `:LinkType`.
@@ -134,8 +136,47 @@ fn what_would_make_the_recipe_wrong_is_an_error() {
         refuses(&sequence().replace(from, to), error);
     }
     refuses(&master("Go>T0 T0>S1,S3:SerialDivergent", &["True"]), "a transition of its own");
+    for links in [
+        "Go>S1:ParallelDivergent Go>S3:ParallelDivergent S1,S3>T0 T0>Out Go>T1 T1>Out",
+        "Go>T0,T1:ParallelDivergent T0>S1 T1>S3 S1,S3>Out",
+        "Go>T0 T0>S1,S3 S1>T1 T1>Out:ParallelConvergent S3>Out:ParallelConvergent",
+    ] {
+        refuses(&master(links, &["True", "True"]), "which are alternatives");
+    }
     refuses(&"<a>".repeat(100_000), "nested more than 64");
     refuses("steps: {}", "neither BatchML");
+}
+
+#[test]
+fn no_condition_is_lost_however_it_is_written() {
+    for written in [
+        "<condition>Lid closed</condition>",
+        "<Condition>True</Condition><Condition>Lid closed</Condition>",
+        "<Condition/><ConditionAnnotation>Lid closed</ConditionAnnotation>",
+    ] {
+        let recipe =
+            imported(&plant(), &sequence().replace("<Condition>True</Condition>", written)).unwrap().recipe;
+        assert!(recipe.contains(r#"confirmed "Lid closed""#), "{recipe}");
+    }
+}
+
+#[test]
+fn no_step_lands_on_another_module_unnoticed() {
+    let alone = |others: &str| {
+        let a = "A: {services: {Fill: {Fill: {kind: self-completing, parameters: {Volume: {unit: l}}}}}}";
+        Project::from_text("plant.yaml", &format!("version: 1\nmodules: {{{a}, {others}}}")).unwrap()
+    };
+    for (others, error) in
+        [("", "AInstance and B would both be the module A"), ("B: {signals: [X]}", "only A has")]
+    {
+        let said = imported(&alone(others), &sequence()).unwrap_err().to_string();
+        assert!(said.contains(error), "{said}");
+    }
+    let warnings = imported(&alone(""), &master("Go>S3 S3>Out", &[])).unwrap().warnings;
+    assert!(
+        warnings.iter().any(|each| each.message.contains("`B` is taken to be the module A")),
+        "{warnings:?}"
+    );
 }
 
 #[test]

@@ -85,3 +85,17 @@ fn null_stands_for_an_empty_text_or_list() {
     );
     check(&text, "end_2: []\nend_2 -> end when true", &[]);
 }
+
+#[test]
+fn a_time_is_in_seconds_unless_it_has_a_unit() {
+    let waits = |duration| {
+        recipe(
+            json!([]),
+            json!([{"next_step": "finished", "condition": {"type": "time", "duration": duration}}]),
+        )
+    };
+    for duration in [json!(300), json!("300"), json!("5m"), json!("PT5M")] {
+        check(&waits(duration), "end_2: []\nend_2 -> end when after 5m", &[]);
+    }
+    refuses(&waits(json!("soon")), "not a duration");
+}

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use roxmltree::{Node, NodeId};
 
-use super::xml::{Document, child_text, children};
+use super::xml::{self, Document, child_text, children};
 
 /// An InternalElement, ExternalInterface or Attribute.
 #[derive(Clone, Copy)]
@@ -20,11 +20,11 @@ impl<'a> Element<'a> {
     }
 
     pub fn name(self) -> &'a str {
-        self.node.attribute("Name").unwrap_or_default()
+        xml::attribute(self.node, "Name").unwrap_or_default()
     }
 
     pub fn id(self) -> Option<&'a str> {
-        self.node.attribute("ID").filter(|id| !id.trim().is_empty())
+        xml::attribute(self.node, "ID").filter(|id| !id.trim().is_empty())
     }
 
     pub fn line(self) -> u32 {
@@ -33,7 +33,8 @@ impl<'a> Element<'a> {
 
     /// Its whole class path.
     pub fn path(self) -> &'a str {
-        let path = self.node.attribute("RefBaseSystemUnitPath").or(self.node.attribute("RefBaseClassPath"));
+        let path = xml::attribute(self.node, "RefBaseSystemUnitPath")
+            .or(xml::attribute(self.node, "RefBaseClassPath"));
         path.unwrap_or_default().trim()
     }
 
@@ -69,8 +70,7 @@ impl<'a> Element<'a> {
 
     /// Every InternalElement below it.
     pub fn descendants(self) -> impl Iterator<Item = Self> {
-        let below =
-            self.node.descendants().skip(1).filter(|node| node.tag_name().name() == "InternalElement");
+        let below = self.node.descendants().skip(1).filter(|node| xml::is(*node, "InternalElement"));
         below.map(move |node| Self { node, ..self })
     }
 
@@ -100,12 +100,14 @@ impl<'a> Element<'a> {
 
     /// An attribute's XML Schema type, without its prefix.
     pub fn value_type(self) -> &'a str {
-        self.node.attribute("AttributeDataType").and_then(|name| name.rsplit(':').next()).unwrap_or_default()
+        xml::attribute(self.node, "AttributeDataType")
+            .and_then(|name| name.rsplit(':').next())
+            .unwrap_or_default()
     }
 
     /// An attribute's type from a library, which CAEX 3.0 gives besides.
     pub fn library_type(self) -> &'a str {
-        self.node.attribute("RefAttributeType").unwrap_or_default()
+        xml::attribute(self.node, "RefAttributeType").unwrap_or_default()
     }
 
     fn tagged(self, tag: &'static str) -> impl Iterator<Item = Self> {

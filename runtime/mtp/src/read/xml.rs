@@ -67,7 +67,17 @@ impl<'a> Document<'a> {
 
 /// The children with this tag, in any namespace.
 pub(crate) fn children<'a>(node: Node<'a, 'a>, tag: &'static str) -> impl Iterator<Item = Node<'a, 'a>> {
-    node.children().filter(move |child| child.tag_name().name() == tag)
+    node.children().filter(move |child| is(*child, tag))
+}
+
+/// Whether a node has this tag, in any namespace and letter case.
+pub(crate) fn is(node: Node<'_, '_>, tag: &str) -> bool {
+    node.tag_name().name().eq_ignore_ascii_case(tag)
+}
+
+/// An XML attribute, by its name in any letter case.
+pub(crate) fn attribute<'a>(node: Node<'a, 'a>, name: &str) -> Option<&'a str> {
+    Some(node.attributes().find(|each| each.name().eq_ignore_ascii_case(name))?.value())
 }
 
 /// The trimmed text of the first child with this tag, unless it is blank.

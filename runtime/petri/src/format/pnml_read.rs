@@ -130,17 +130,17 @@ struct Reader<'x> {
 
 impl<'x> Reader<'x> {
     fn read(mut self, net: Node<'x, '_>) -> Read<PlainNet> {
-        self.net.name = label(net, "name").or(net.attribute("id").map(str::to_owned)).unwrap_or_default();
+        self.net.name = label(net, "name").or(given(net, "id").map(str::to_owned)).unwrap_or_default();
         let elements = elements(net);
         for &node in &elements {
             self.add_node(node)?;
         }
         self.arcs.resize(self.net.transitions.len(), BTreeSet::new());
         for &node in &elements {
-            match node.tag_name().name() {
-                "arc" | "inputArc" | "outputArc" | "inhibitorArc" => self.add_arc(node)?,
-                "transportArc" => return Err(at(node, PnmlProblem::Unsupported("a transport arc".into()))),
-                "toolspecific" if node.attribute("tool") == Some("nupn") => self.add_units(node),
+            match &*node.tag_name().name().to_ascii_lowercase() {
+                "arc" | "inputarc" | "outputarc" | "inhibitorarc" => self.add_arc(node)?,
+                "transportarc" => return Err(at(node, PnmlProblem::Unsupported("a transport arc".into()))),
+                "toolspecific" if given(node, "tool") == Some("nupn") => self.add_units(node),
                 _ => {}
             }
         }
@@ -158,7 +158,7 @@ impl<'x> Reader<'x> {
 
     fn add_node(&mut self, node: Node<'x, '_>) -> Read<()> {
         let name = || label(node, "name").map_or_else(|| attribute(node, "id").map(str::to_owned), Ok);
-        let target = match node.tag_name().name() {
+        let target = match &*node.tag_name().name().to_ascii_lowercase() {
             "place" => {
                 refuse_colours(node, &["hlinitialMarking", "type"])?;
                 let (name, tokens) = (name()?, tokens(node, &["initialMarking"])?.unwrap_or(0));
@@ -173,7 +173,7 @@ impl<'x> Reader<'x> {
                 self.net.transitions.push(PlainTransition { name: name()?, arcs: Vec::new() });
                 Target::Transition(self.net.transitions.len() - 1)
             }
-            "referencePlace" | "referenceTransition" => Target::Reference(attribute(node, "ref")?),
+            "referenceplace" | "referencetransition" => Target::Reference(attribute(node, "ref")?),
             _ => return Ok(()),
         };
         let id = attribute(node, "id")?;
@@ -202,7 +202,7 @@ impl<'x> Reader<'x> {
         };
         let kind = special_kind(node)?.unwrap_or(flow);
         // TAPAAL keeps a time interval in the attribute `inscription`, and the weight in another.
-        let timed = node.attribute("inscription").is_some_and(|text| text.starts_with(['[', '(']));
+        let timed = given(node, "inscription").is_some_and(|text| text.starts_with(['[', '(']));
         let weight = tokens(node, if timed { &["weight"] } else { &["weight", "inscription"] })?.unwrap_or(1);
         if weight == 0 && kind == ArcKind::Inhibitor {
             return Err(at(node, PnmlProblem::Unsupported("an inhibitor arc of weight 0".into())));
@@ -230,7 +230,7 @@ impl<'x> Reader<'x> {
             if !places.is_empty() {
                 self.net
                     .units
-                    .push(PlainUnit { name: unit.attribute("id").unwrap_or_default().to_owned(), places });
+                    .push(PlainUnit { name: given(unit, "id").unwrap_or_default().to_owned(), places });
             }
         }
     }
@@ -281,9 +281,9 @@ fn tokens(node: Node, labels: &[&str]) -> Read<Option<u64>> {
 fn label(node: Node, name: &str) -> Option<String> {
     let in_element = |element: Node| {
         let inner = child(element, "text").or_else(|| child(element, "value")).unwrap_or(element);
-        element.attribute("value").map_or_else(|| text(inner), str::to_owned)
+        given(element, "value").map_or_else(|| text(inner), str::to_owned)
     };
-    let found = child(node, name).map(in_element).or_else(|| node.attribute(name).map(str::to_owned))?;
+    let found = child(node, name).map(in_element).or_else(|| given(node, name).map(str::to_owned))?;
     Some(found.trim().to_owned()).filter(|text| !text.is_empty())
 }
 
@@ -292,15 +292,22 @@ fn text(element: Node) -> String {
 }
 
 fn is(node: Node, name: &str) -> bool {
-    node.tag_name().name() == name
+    node.tag_name().name().eq_ignore_ascii_case(name)
 }
 
 fn child<'x, 'i>(node: Node<'x, 'i>, name: &str) -> Option<Node<'x, 'i>> {
     node.children().find(|&child| is(child, name))
 }
 
+/// An attribute, by its name in any letter case.
+fn given<'x>(node: Node<'x, '_>, name: &str) -> Option<&'x str> {
+    let mut attributes = node.attributes();
+    node.attribute(name)
+        .or_else(|| Some(attributes.find(|each| each.name().eq_ignore_ascii_case(name))?.value()))
+}
+
 fn attribute<'x>(node: Node<'x, '_>, name: &'static str) -> Read<&'x str> {
-    node.attribute(name).map(str::trim).ok_or_else(|| at(node, PnmlProblem::MissingAttribute(name)))
+    given(node, name).map(str::trim).ok_or_else(|| at(node, PnmlProblem::MissingAttribute(name)))
 }
 
 fn at(node: Node, problem: PnmlProblem) -> PnmlError {

@@ -27,7 +27,11 @@ pub(crate) enum Mode {
     /// Hold goes to the services that are executing.
     Holding { reason: String },
     /// Nothing but protective commands goes out.
-    Held { reason: String },
+    Held {
+        reason: String,
+        /// Whether the recipe was moving and the services go on, so that a fault is met as if it still moved.
+        is_paused: bool,
+    },
     /// The operator's Stop or Abort goes to the services in use.
     Ending { since: Time },
     /// There is no recipe, only the plant's rules to keep.
@@ -54,12 +58,12 @@ pub enum Status {
 }
 
 impl Mode {
-    /// The gate is yet to be asked about a recipe that stands still.
-    pub const UNPROVED: Self = Self::Checking { asked: None, is_midway: false };
-
-    /// Whether the recipe moves, or would but for a proof that is being renewed.
+    /// Whether the recipe moves, or would but for a pause or a proof that is being renewed.
     pub fn is_midway(&self) -> bool {
-        matches!(self, Self::Running(_) | Self::Checking { is_midway: true, .. })
+        matches!(
+            self,
+            Self::Running(_) | Self::Checking { is_midway: true, .. } | Self::Held { is_paused: true, .. }
+        )
     }
 
     pub fn is_running(&self) -> bool {
@@ -85,7 +89,7 @@ impl Engine {
     pub fn outcome(&self) -> Option<(Outcome, Option<&str>)> {
         match (self.kept.ended, &self.mode) {
             (Some(outcome), _) => Some((outcome, None)),
-            (None, Mode::Held { reason }) if self.is_at_rest() => Some((Outcome::Held, Some(reason))),
+            (None, Mode::Held { reason, .. }) if self.is_at_rest() => Some((Outcome::Held, Some(reason))),
             _ => None,
         }
     }
@@ -102,7 +106,7 @@ impl Engine {
             Mode::Running(_) | Mode::Tending => (Status::Running, None),
             Mode::Unholding { .. } => (Status::Unholding, None),
             Mode::Holding { reason } => (Status::Holding, Some(reason)),
-            Mode::Held { reason } => (Status::Held, Some(reason)),
+            Mode::Held { reason, .. } => (Status::Held, Some(reason)),
             Mode::Ending { .. } => (Status::Ending, None),
         }
     }
@@ -115,8 +119,12 @@ impl Engine {
     /// The state was not reached by moves of the model, so the proof no longer covers it.
     pub(crate) fn recheck(&mut self) {
         if matches!(self.mode, Mode::Running(_) | Mode::Checking { .. }) {
-            self.switch(Mode::Checking { asked: None, is_midway: self.mode.is_midway() });
+            self.prove_anew();
         }
+    }
+
+    pub(crate) fn prove_anew(&mut self) {
+        self.switch(Mode::Checking { asked: None, is_midway: self.mode.is_midway() });
     }
 
     /// Something happened to a service that the gate did not cover.
@@ -148,7 +156,7 @@ impl Engine {
     pub(crate) fn hold(&mut self, reason: String) {
         if !self.kept.started {
             self.end(Outcome::Stopped, Some(reason));
-        } else if !self.mode.is_halted() {
+        } else if !self.mode.is_halted() || self.mode.is_midway() {
             self.setbacks.retain(|(purpose, _), _| *purpose != Purpose::Batch);
             self.switch(Mode::Holding { reason });
         }
@@ -160,7 +168,7 @@ impl Engine {
             self.withdraw_forces(self.reach.owned.clone());
         }
         self.kept.ended = Some(outcome);
-        self.switch(Mode::Held { reason: String::new() });
+        self.switch(Mode::Held { reason: String::new(), is_paused: false });
         self.record(Event::Ended { outcome, reason });
     }
 
@@ -207,7 +215,7 @@ impl Engine {
                 self.active_since.clear();
                 self.owed_hold.clear();
                 self.live.down.values_mut().for_each(|(since, _)| *since = self.now);
-                self.switch(Mode::UNPROVED);
+                self.prove_anew();
             }
             Request::Pause if self.kept.started && !self.mode.is_halted() => {
                 self.rest(format!("{user} paused it"))
@@ -243,7 +251,7 @@ impl Engine {
 
     fn rest(&mut self, reason: String) {
         self.record(Event::Held { reason: reason.clone() });
-        self.switch(Mode::Held { reason });
+        self.switch(Mode::Held { reason, is_paused: self.mode.is_midway() });
     }
 
     /// The command that batch control has for a service now.
@@ -335,7 +343,7 @@ impl Engine {
 
     fn await_unholding(&mut self, since: Time) {
         if self.kept.held.is_empty() {
-            self.switch(Mode::UNPROVED);
+            self.prove_anew();
         } else if self.has_come(since + self.timeouts.patience) {
             let names: Vec<_> =
                 self.kept.held.iter().map(|&service| self.plant.service_name(service)).collect();

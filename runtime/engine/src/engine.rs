@@ -152,7 +152,7 @@ impl Engine {
         let kept = keys.recall(Batch { plant: &plant, chart: &chart }, memory)?;
         let mut engine = Self::new(plant, chart, keys, kept, timeouts, now);
         engine.journalled = Some(engine.kept.clone());
-        engine.mode = Mode::Held { reason: "it was interrupted".to_owned() };
+        engine.mode = Mode::Held { reason: "it was interrupted".to_owned(), is_paused: false };
         engine.recover_flights();
         Some(engine)
     }
@@ -180,7 +180,7 @@ impl Engine {
             watchers,
             kept,
             journalled: None,
-            mode: Mode::UNPROVED,
+            mode: Mode::Checking { asked: None, is_midway: false },
             live: Live::default(),
             now,
             flights: BTreeMap::new(),

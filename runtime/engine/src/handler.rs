@@ -19,7 +19,7 @@ impl Engine {
         self.live.questions.clear();
         self.setbacks.clear();
         self.flights.values_mut().for_each(|flight| flight.is_overtaken = true);
-        self.recheck();
+        self.prove_anew();
         self.record(Event::Step { step: self.chart[handler].name.clone() });
     }
 

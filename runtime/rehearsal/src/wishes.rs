@@ -1,18 +1,23 @@
 //! Which signal conditions should come true for a recipe to get to its end.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::HashSet;
 
+use petgraph::algo::{dijkstra, kosaraju_scc};
+use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::visit::Reversed;
 use polgate_model::{Chart, Condition, StepId, TransitionId};
 
 /// Each transition's condition, but the opposite for one that goes round a loop instead of leaving it.
 pub fn wishes(chart: &Chart) -> Vec<Condition> {
+    let graph = graph(chart);
+    let to_the_end = dijkstra(Reversed(&graph), NodeIndex::new(graph.node_count() - 1), None, |_| 1);
+    let in_loops: HashSet<_> =
+        kosaraju_scc(&graph).into_iter().filter(|part| part.len() > 1).flatten().collect();
+    let node = |id: TransitionId| NodeIndex::new(id.index());
+    let distance = |id| to_the_end.get(&node(id)).copied().unwrap_or(usize::MAX);
     let wish = |id: TransitionId| {
-        let rivals = chart.rivals(id);
-        let is_detour = !rivals.is_empty() && {
-            let (distance, steps) = onwards(chart, id);
-            chart[id].from.iter().any(|step| steps.contains(step))
-                && rivals.iter().any(|&rival| onwards(chart, rival).0 < distance)
-        };
+        let is_detour = in_loops.contains(&node(id))
+            && chart.rivals(id).iter().any(|&rival| distance(rival) < distance(id));
         if is_detour { !chart[id].when.clone() } else { chart[id].when.clone() }
     };
     chart.transition_ids().map(wish).collect()
@@ -31,17 +36,16 @@ pub(crate) fn not_yet(chart: &Chart, wishes: Vec<Condition>) -> Vec<Condition> {
     choices.map(|(_, wish)| wish).chain(waits.map(|id| !chart[id].when.clone())).collect()
 }
 
-/// The fewest further transitions to the end, and all the steps that can follow.
-fn onwards(chart: &Chart, first: TransitionId) -> (usize, BTreeSet<StepId>) {
-    let (mut distance, mut steps) = (usize::MAX, BTreeSet::new());
-    let mut unvisited = VecDeque::from([(first, 0)]);
-    while let Some((transition, depth)) = unvisited.pop_front() {
-        if chart[transition].ends {
-            distance = distance.min(depth);
-        }
-        for &step in chart[transition].to.iter().filter(|&&step| steps.insert(step)) {
-            unvisited.extend(chart.leaving(step).iter().map(|&next| (next, depth + 1)));
-        }
+/// The chart as a graph, whose first nodes are its transitions and whose last is the end.
+fn graph(chart: &Chart) -> DiGraph<(), ()> {
+    let (transitions, mut graph) = (chart.transitions.len(), DiGraph::new());
+    (0..=transitions + chart.steps.len()).for_each(|_| _ = graph.add_node(()));
+    let node = |step: &StepId| NodeIndex::new(transitions + step.index());
+    let end = NodeIndex::new(graph.node_count() - 1);
+    for (own, transition) in (0..).map(NodeIndex::new).zip(&chart.transitions) {
+        graph.extend_with_edges(transition.from.iter().map(|step| (node(step), own)));
+        let after = transition.to.iter().map(node).chain(transition.ends.then_some(end));
+        graph.extend_with_edges(after.map(|next| (own, next)));
     }
-    (distance, steps)
+    graph
 }

@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use polgate_engine::Reach;
 use polgate_model::{
-    ActionKind, Batch, Chart, Durations, Parameter, Plant, Quantity, Scale, ServiceId, ServiceState,
-    SignalId, State, duration_text,
+    ActionKind, Batch, Chart, Condition, Durations, Parameter, Plant, Quantity, Scale, ServiceId,
+    ServiceState, SignalId, State, duration_text,
 };
-use polgate_project::Scenario;
+use polgate_project::{Expectation, Scenario};
 use polgate_sim_core::{Core, Incident, Setup, Stay};
 
 use super::chronicle::Chronicle;
@@ -55,6 +55,7 @@ pub(super) fn signals(
     setup: Setup,
 ) -> Vec<String> {
     let mut signals = Reach::of(batch).signals;
+    signals.extend(conditions(scenario).flat_map(Condition::signals));
     signals.retain(|&signal| scenario.script.courses.iter().all(|course| course.signal != signal));
     let is_read = |signal: &SignalId| staging.snapshot.iter().any(|live| live.signals.contains_key(signal));
     let first: Vec<_> =
@@ -77,6 +78,25 @@ pub(super) fn signals(
     parts
         .map(|(when, readings)| format!("signals let the recipe go on; {when} {}", readings.join(", ")))
         .collect()
+}
+
+/// Every condition that a scenario has.
+fn conditions(Scenario { script, expectations, .. }: &Scenario) -> impl Iterator<Item = &Condition> {
+    let ends = script.stays.iter().filter_map(|(.., stay)| match stay {
+        Stay::Until(end) => Some(end),
+        _ => None,
+    });
+    let expected = expectations.iter().filter_map(|expectation| match expectation {
+        Expectation::Finally(when) | Expectation::Sometime(when) | Expectation::Never(when) => Some(when),
+        _ => None,
+    });
+    script
+        .courses
+        .iter()
+        .flat_map(|course| &course.rates)
+        .map(|(during, _)| during)
+        .chain(ends)
+        .chain(expected)
 }
 
 /// Nothing tells how far a service has got in the state that it begins in.

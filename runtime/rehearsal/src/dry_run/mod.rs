@@ -32,6 +32,8 @@ const LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
 /// Beyond these a dry run gives up, so that it ends whatever the recipe and the scenario do.
 const MOST_STEPS: usize = 50_000;
 const MOST_WORK: u64 = 5_000_000;
+/// A try with other made-up signals is given up once it has run each step this often, on average.
+const TRIAL_ROUNDS: usize = 200;
 
 /// Runs a verified recipe from where its proof begins. After a hold the gate is asked again, with `options`.
 pub fn dry_run(proof: &Verified, scenario: &Scenario, timeouts: Timeouts, options: &Options) -> DryRun {
@@ -52,18 +54,20 @@ pub(crate) fn at_pace(
     options: &Options,
 ) -> DryRun {
     let plain = setup::of(proof, scenario, staging, pace);
-    let attempt = |setup| perform(proof, scenario, staging, setup, options);
+    let attempt = |setup| perform(proof, scenario, staging, setup, MOST_STEPS, options);
     if scenario.is_written || pace != Pace::Middle {
         return attempt(plain);
     }
     // Some blocks end only by their interrupt, some loops only if the signals let them at once, and some recipes
     // only by a command that a signal sets off.
+    let most_steps = MOST_STEPS.min(TRIAL_ROUNDS * proof.chart().steps.len());
+    let trial = |setup| perform(proof, scenario, staging, setup, most_steps, options);
     let is_completed = |run: &DryRun| run.outcome == Outcome::Completed;
-    if let Some(run) = setup::ordinary(proof.batch(), &plain).map(attempt).filter(is_completed) {
+    if let Some(run) = setup::ordinary(proof.batch(), &plain).map(trial).filter(is_completed) {
         return run;
     }
     let (eventful, run) = (setup::eventful(proof.plant(), &plain), attempt(plain));
-    eventful.filter(|_| !is_completed(&run)).map(attempt).filter(is_completed).unwrap_or(run)
+    eventful.filter(|_| !is_completed(&run)).map(trial).filter(is_completed).unwrap_or(run)
 }
 
 fn perform(
@@ -71,6 +75,7 @@ fn perform(
     scenario: &Scenario,
     staging: &Staging,
     setup: Setup,
+    most_steps: usize,
     options: &Options,
 ) -> DryRun {
     let (plant, units) = with_recipe_units(proof.plant(), proof.chart());
@@ -93,7 +98,7 @@ fn perform(
         None => Memory::of_settled(proof.plant(), &proof.beginning().state.plant),
     };
     stage.rehearsal.begin(Arc::clone(chart), before);
-    let (outcome, reason) = stage.play();
+    let (outcome, reason) = stage.play(most_steps);
     let (duration, core) = (stage.rehearsal.now(), stage.rehearsal.core());
     let check = |(expectation, &first_held)| check(expectation, first_held, outcome, duration, core);
     let expectations = scenario.expectations.iter().zip(&stage.first_held).map(check).collect();
@@ -104,7 +109,10 @@ fn perform(
         reason: reason.or_else(|| chronicle.reason.clone()),
         duration,
         steps: chronicle.steps(duration),
-        events: stray_answers(chart, scenario).chain(chronicle.events.clone()).collect(),
+        events: stray_answers(chart, scenario)
+            .chain(chronicle.events.clone())
+            .chain(late_events(scenario, duration))
+            .collect(),
         commands: chronicle.commands.clone(),
         critical_path: chronicle.critical_path(duration),
         modules: chronicle.modules(duration),
@@ -132,6 +140,14 @@ fn stray_answers<'a>(chart: &'a Chart, scenario: &'a Scenario) -> impl Iterator<
     stray.map(move |(question, _)| Mark { at: Duration::ZERO, text: text(question) })
 }
 
+/// A fault that was meant to be tested would otherwise be left out unnoticed.
+fn late_events(Scenario { script, controls, links, .. }: &Scenario, end: Duration) -> Option<Mark> {
+    let outages = links.iter().filter(|&&(.., is_up)| !is_up).map(|change| change.0);
+    let times = script.incidents.iter().map(|each| each.0).chain(controls.iter().map(|each| each.0));
+    let first = duration_text(times.chain(outages).filter(|&at| at > end).min()?);
+    Some(Mark { at: end, text: format!("warning: the scenario's events from {first} on come after the end") })
+}
+
 struct Stage<'a> {
     rehearsal: Rehearsal<Chronicle<'a>>,
     scenario: &'a Scenario,
@@ -146,13 +162,13 @@ struct Stage<'a> {
 
 impl Stage<'_> {
     /// Goes on until nothing more can come of it. A batch that cannot finish counts as held.
-    fn play(&mut self) -> (Outcome, Option<String>) {
+    fn play(&mut self, most_steps: usize) -> (Outcome, Option<String>) {
         let limit = self.scenario.limit.unwrap_or(LIMIT);
         let mut cause = "it takes more work than a dry run allows".to_owned();
         for _ in 0..MOST_WORK {
             self.watch();
-            if self.rehearsal.surroundings().step_count() > MOST_STEPS {
-                cause = format!("it has run {MOST_STEPS} steps, and seems to go round a loop for ever");
+            if self.rehearsal.surroundings().step_count() > most_steps {
+                cause = format!("it has run {most_steps} steps, and seems to go round a loop for ever");
                 break;
             }
             if self.rewire() || self.rehearsal.step() || self.operate() {

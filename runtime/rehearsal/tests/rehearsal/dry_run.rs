@@ -266,3 +266,41 @@ fn a_mistake_in_a_scenario_is_named_with_its_line() {
         assert!(errors.contains("scenario.yaml:2") && errors.contains(message), "{errors}");
     }
 }
+
+#[test]
+fn a_block_is_interrupted_while_its_command_waits() {
+    let scenario = "signals: {B.Heat: 20, A.Level: 0}
+events: [{at: 5 min, set: B.Heat, to: 120}, {at: 10 min, set: A.Level, to: 10}]";
+    let rules = "dependencies: [{enable: A.Fill.Start, when: A.Level > 5}]";
+    let block = |body| format!("do: {{interruptible: {body}, when: B.Heat > 90, then: [start: B.Cool]}}");
+    ends(&run(rules, &block("[run: A.Fill]"), scenario), Outcome::Completed, 300, "B.Cool");
+    let waits = block("[start: A.Fill, reset: A.Fill]");
+    ends(
+        &run("", &waits, &format!("durations: {{A.Fill: 1 h}}\n{scenario}")),
+        Outcome::Completed,
+        300,
+        "B.Cool",
+    );
+    ends(&run(rules, &block("{run: A.Fill, timeout: 1 min}"), scenario), Outcome::Held, 60, "timeout");
+}
+
+#[test]
+fn the_timeout_of_a_run_covers_its_completing() {
+    let slow = "durations: {A.Dose: {Completing: 10 h}}";
+    ends(&run("", "do: {run: A.Dose, timeout: 5 min}", slow), Outcome::Held, 301, "timeout");
+}
+
+#[test]
+fn a_procedures_duration_counts_over_its_services_wherever_it_stands() {
+    let project =
+        load("version: 1\nmodules: {A: {services: {Fill: {Fast: self-completing, Slow: self-completing}}}}");
+    let run = on(&project, &recipe(FILL), "version: 1\ndurations: {A.Fill.Fast: 2 h, A.Fill: 1 min}");
+    ends(&run, Outcome::Completed, 7202, "");
+}
+
+#[test]
+fn a_test_that_rests_on_a_made_up_signal_or_misses_its_fault_says_so() {
+    let run = run("", FILL, "events: [{at: 1 h, command: A.Fill.Abort}]\nexpect: {never: B.Heat > 85}");
+    assert!(run.made_up.iter().any(|sentence| sentence.contains("B.Heat is")), "{run}");
+    ends(&run, Outcome::Completed, 62, "events from 1h on come after the end");
+}

@@ -53,10 +53,24 @@ fn the_steps_take_over_while_a_proof_is_renewed() {
 }
 
 #[test]
-fn the_steps_do_not_take_over_a_batch_that_has_yet_to_come_back_from_a_pause() {
+fn the_steps_do_not_take_over_a_batch_that_has_yet_to_come_back_from_a_hold() {
     let mut bench =
-        faulted_while_checking(|bench| _ = bench.ask(Request::Pause).pass(1.0).ask(Request::Resume));
+        faulted_while_checking(|bench| _ = bench.ask(Request::Hold).pass(5.0).ask(Request::Resume));
     bench.holds_for("someone put it in Operator");
+}
+
+#[test]
+fn a_fault_during_a_pause_is_met_as_at_any_other_time() {
+    let faulted = |mut bench: Bench| {
+        bench.ask(Request::Pause).holds_for("paused").at_the_panel("A.Dose", Command::Abort).pass(5.0);
+        bench
+    };
+    faulted(handling("{stop: B.Stir, if: active}", "hold"))
+        .ends(Outcome::Stopped)
+        .has_sent("A.Dose.Start B.Stir.Start B.Stir.Stop");
+    let mut unhandled = Bench::new("", WORK);
+    unhandled.pass(5.0);
+    faulted(unhandled).holds_for("A.Dose is Aborting").has_sent("A.Dose.Start B.Stir.Start B.Stir.Hold");
 }
 
 #[test]

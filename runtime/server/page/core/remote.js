@@ -5,6 +5,9 @@ import { live } from "./live.js";
 
 const RETRY = 3000;
 const TIMEOUT = 30_000;
+/** A browser has six connections to a server, and slow reads must leave one for Stop. */
+const AT_A_TIME = 2;
+let underWay = 0;
 
 /** @template T */
 export class Remote {
@@ -21,7 +24,7 @@ export class Remote {
 
   /**
    * @param {string} address
-   * @param {number} [pause] The least time between an answer and the next request, in milliseconds.
+   * @param {number} [pause] The least time from an answer to the next request, in milliseconds. A slow answer lengthens it.
    */
   constructor(address, pause = 500) {
     this.#address = address;
@@ -34,7 +37,9 @@ export class Remote {
    */
   get(cause = "") {
     const stamp = `${live.connections} ${cause}`;
-    if (stamp !== this.#stamp && !this.#asking && performance.now() >= this.#notBefore) void this.#ask(stamp);
+    if (stamp !== this.#stamp && !this.#asking && performance.now() >= this.#notBefore && underWay < AT_A_TIME) {
+      void this.#ask(stamp);
+    }
     return this.data;
   }
 
@@ -42,16 +47,19 @@ export class Remote {
   async #ask(stamp) {
     this.#asking = true;
     this.#stamp = stamp;
+    underWay += 1;
+    const began = performance.now();
     try {
       this.data = await request("GET", this.#address, undefined, AbortSignal.timeout(TIMEOUT));
       this.error = null;
-      this.#notBefore = performance.now() + this.#pause;
+      this.#notBefore = performance.now() + Math.max(this.#pause, performance.now() - began);
     } catch (error) {
       this.error = messageOf(error);
       if (!(error instanceof ApiError && error.status === 404)) this.#stamp = null;
       this.#notBefore = performance.now() + RETRY;
     }
     this.#asking = false;
+    underWay -= 1;
   }
 }
 

@@ -5,11 +5,19 @@ import { request, server } from "./api.js";
 /** @import { Role, Session } from "../types.js" */
 
 const ROLES = ["viewer", "operator", "engineer"];
+const ROLE_EVERY = 10_000;
 
 /** @type {Session | null | undefined} Undefined until the server has been asked. */
 export let session;
 
 server.addEventListener("signed-out", () => (session = null));
+
+// A user's role can be changed while they are signed in.
+setInterval(async () => {
+  const asked = session;
+  const found = asked && (await request("GET", "/api/session").catch(() => null));
+  if (asked && found) asked.role = found.role;
+}, ROLE_EVERY);
 
 export async function findSession() {
   session = await request("GET", "/api/session").catch(() => null);

@@ -46,7 +46,7 @@ function obstacle({ status, interrupted }, request) {
   if (request === "stop" || request === "abort") return null;
   if (live.stale) return request === "resume" ? "The page is not live." : null;
   if (request === "resume") return status === "held" || interrupted ? null : "The batch is not held.";
-  if (status === "ending" || interrupted) return `The batch is ${interrupted ? "interrupted" : status}.`;
-  // A paused batch is held too, and a Hold after that still reaches its services.
+  if (status === "ending") return "The batch is ending.";
+  // A paused or interrupted batch is held too, and a Hold after that still reaches its services.
   return request === "pause" && (status === "held" || status === "holding") ? `The batch is ${status}.` : null;
 }

@@ -115,6 +115,8 @@ def test_a_batch_that_a_crash_interrupted_is_resumed_and_then_stopped_by_keyboar
     room.serve()
     sign_in(page, "otto")
     expect(status(page)).to_have_text("Interrupted")
+    button(page, f"Hold batch {batch}").click()
+    expect(dose).to_have_text("Held")
     button(page, f"Resume batch {batch}").click()
     agree(page, "Resume")
     expect(status(page)).to_have_text("Running")

@@ -21,7 +21,7 @@ export function attention({ id, status, interrupted, reason, questions, doubts, 
   }
   return [
     interrupted &&
-      h("p.problem", null, "This batch was interrupted, and keeps its services. Look at the plant, then resume, stop or abort it."),
+      h("p.problem", null, "This batch was interrupted, and its services may still be at work. Look at the plant, then hold, resume, stop or abort it."),
     reason && h("p.caution.live", null, h("b", null, `${capital(status)}: `), prose(reason)),
     doubts.map((service) =>
       question("In doubt", `Did ${service} take its last command? Look at the module.`, [

@@ -13,6 +13,7 @@ mod verdict;
 use std::process::ExitCode;
 
 use clap::Parser;
+use tracing_appender::non_blocking::NonBlockingBuilder;
 use tracing_subscriber::EnvFilter;
 use tracing_subscriber::filter::filter_fn;
 use tracing_subscriber::prelude::*;
@@ -29,7 +30,10 @@ fn main() -> ExitCode {
     // Whatever the filter says: libraries' finer levels print keys, and messages before they are encrypted.
     let no_keys =
         filter_fn(|log| log.target().starts_with("polgate") || *log.level() <= tracing::Level::WARN);
-    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(std::io::stderr).with_ansi(false);
+    // A stalled terminal or pipe loses lines, and stalls nothing that logs.
+    let (writer, _flushed_at_exit) =
+        NonBlockingBuilder::default().buffered_lines_limit(10_000).finish(std::io::stderr());
+    let log = tracing_subscriber::fmt().with_env_filter(filter).with_writer(writer).with_ansi(false);
     // Its own complaint about a closed pipe would panic, in the middle of a batch.
     log.log_internal_errors(false).finish().with(no_keys).init();
     command.run(terminal).unwrap_or_else(|failure| failure.report(terminal)).into()

@@ -131,11 +131,20 @@ impl Engine {
     pub(crate) fn departure(&mut self, service: ServiceId, message: String) {
         self.surprises += 1;
         // Until a proof is in hand, what the plant did before is only a new state to prove from.
-        if self.reach.owned.contains(&service) && self.armed {
+        if self.reach.owned.contains(&service) && self.armed || matches!(self.mode, Mode::Tending) {
             return self.fault(message);
         }
         self.record(Event::Note { message });
         self.recheck();
+    }
+
+    /// Like [`Engine::departure`], for what is an operator's ordinary work at the panel while no batch has the service.
+    pub(crate) fn local_operation(&mut self, service: ServiceId, message: String) {
+        if !matches!(self.mode, Mode::Tending) {
+            return self.departure(service, message);
+        }
+        self.surprises += 1;
+        self.record(Event::Note { message });
     }
 
     /// The recipe cannot go on as proved. Its `on_fault` steps take over, or else the batch holds.

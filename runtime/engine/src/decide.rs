@@ -8,7 +8,6 @@ use polgate_model::{
     ParameterRef, Party, Quantity, ServiceId, StepId, Target, Value,
 };
 
-use crate::control::Mode;
 use crate::flight::{Flight, Phase, Purpose};
 use crate::footprint::Footprint;
 use crate::{Engine, Event, Job};
@@ -184,7 +183,7 @@ impl Engine {
                 return;
             }
             // Unlike a change that is found on resuming, a trip is a fault before the proof too.
-            if self.reach.owned.contains(&service) || matches!(self.mode, Mode::Tending) {
+            if self.reach.owned.contains(&service) {
                 self.fault(message)
             } else {
                 self.departure(service, message)

@@ -21,6 +21,7 @@ mod entry;
 mod explain;
 mod flight;
 mod footprint;
+mod foresight;
 mod handler;
 mod keys;
 mod live;

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use polgate_model::{Atom, ModuleId, ServiceId, ServiceState, SignalId};
+use polgate_model::{Atom, Comparison, ModuleId, ServiceId, ServiceState, SignalId};
 
 use crate::Time;
 
@@ -16,6 +16,8 @@ pub(crate) struct Live {
     pub unexplained: BTreeMap<ServiceId, (Time, Vec<ServiceState>)>,
     /// The signals of good quality.
     pub signals: BTreeMap<SignalId, f64>,
+    /// The signals of each comparison that is unknown, since they may have different scales.
+    pub incomparable: BTreeSet<Vec<SignalId>>,
     /// The modules that are out of reach: since when, and why.
     pub down: BTreeMap<ModuleId, (Time, String)>,
     /// The recipe's open questions, and whether each has its yes.
@@ -28,9 +30,15 @@ impl Live {
         self.known.contains(&service) && !self.unexplained.contains_key(&service)
     }
 
+    fn is_incomparable(&self, comparison: &Comparison) -> bool {
+        let signals = || comparison.terms().iter().map(|term| &term.0);
+        self.incomparable.iter().any(|doubted| signals().eq(doubted))
+    }
+
     /// The truth of an atom on signals or answers; `None` for any other, or if a value is unknown.
     pub fn answers(&self, atom: &Atom) -> Option<bool> {
         match atom {
+            Atom::Signal(comparison) if self.is_incomparable(comparison) => None,
             Atom::Signal(comparison) => comparison.truth(|signal| self.signals.get(&signal).copied()),
             Atom::Confirmed(question) => Some(self.questions.get(question) == Some(&true)),
             _ => None,

@@ -38,7 +38,7 @@ impl Engine {
     pub(crate) fn on_mode_lost(&mut self, service: ServiceId, mode: &str) {
         if self.reach.watched.contains(&service) {
             let name = self.plant.service_name(service);
-            self.departure(
+            self.local_operation(
                 service,
                 format!("{name} was expected to stay in Automatic, but someone put it in {mode}"),
             );
@@ -286,8 +286,14 @@ impl Engine {
             changes.iter().find(|change| ours(change)).and_then(|change| change.command),
         );
         self.kept.departed |= self.kept.started && self.reach.owned.contains(&service);
+        let is_cut_short = from.state().is_active()
+            && (to == ServiceState::IDLE
+                || changes.iter().any(|change| change.command.is_some_and(Command::is_protective)));
         if !(self.reach.owned.contains(&service) && self.weathers(&message)) {
-            self.departure(service, message);
+            match is_cut_short || changes.iter().any(ours) {
+                true => self.departure(service, message),
+                false => self.local_operation(service, message),
+            }
         }
         for change in changes {
             if ours(&change) {

@@ -1,9 +1,6 @@
 //! An operator's own commands. They obey every dependency, and only a batch that is held takes them.
 
-use polgate_model::{
-    Action, ActionKind, Atom, Command, Condition, Origin, ParameterRef, Party, Plant, PlantState, ServiceId,
-    Target, Value,
-};
+use polgate_model::{Action, ActionKind, Command, Origin, ParameterRef, Party, ServiceId, Target, Value};
 
 use crate::control::Mode;
 use crate::decide::urgency;
@@ -73,19 +70,6 @@ impl Engine {
             return Some("a service that it depends on is out of reach".to_owned());
         }
         self.forbids(target).map(|never| format!("it would lead to `{never}`, which must never be"))
-    }
-
-    /// The `never` that a command could make true, at once or as services go on by themselves in any order.
-    pub(crate) fn forbids(&self, target: Target) -> Option<String> {
-        let (plant, mut state) = (&*self.plant, self.kept.state.plant.clone());
-        let outcomes = plant.command_outcomes(&state, target, Party::Runtime);
-        let outcome =
-            outcomes.iter().find(|way| self.holds(&way.needs) && !target.command.is_protective())?;
-        plant.apply(&mut state, &outcome.changes);
-        let is_moved = |service| outcome.changes.iter().any(|change| change.service == service);
-        let mut nevers = plant.nevers.iter().map(|never| &never.condition);
-        let met = nevers.find(|never| never.services().any(is_moved) && can_come_true(never, plant, &state));
-        met.map(|never| plant.condition_text(never))
     }
 
     /// Records an operator's command and takes it on, or says why not. [`Output::Obeyed`] tells how it ends.
@@ -164,21 +148,4 @@ impl Engine {
 
 fn action(target: Target) -> Action {
     Action { kind: ActionKind::Command(target, Vec::new()), origin: Origin::default() }
-}
-
-/// Tries one service after another in each state that it can come to by itself.
-fn can_come_true(condition: &Condition, plant: &Plant, from: &PlantState) -> bool {
-    let Some(service) = condition.services().next() else { return condition.can_hold() };
-    let ahead = std::iter::successors(Some(from[service]), |&state| plant.own_change(service, state));
-    let mut rests = Vec::new();
-    for state in ahead {
-        let rest = condition.given(|atom| match atom {
-            Atom::Is(test) if test.service == service => Some(test.matches(state)),
-            _ => None,
-        });
-        if !rests.contains(&rest) {
-            rests.push(rest);
-        }
-    }
-    rests.iter().any(|rest| can_come_true(rest, plant, from))
 }

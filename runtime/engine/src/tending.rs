@@ -7,8 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use polgate_model::{
-    Chart, ChartParts, Command, Entry, EntryId, ModuleId, Never, Party, Plant, ServiceId, ServiceState, Step,
-    Target,
+    Chart, ChartParts, Command, Entry, EntryId, ModuleId, Never, Party, Plant, ServiceId, ServiceState,
+    SignalId, Step, Target,
 };
 
 use crate::control::Mode;
@@ -67,6 +67,15 @@ impl Engine {
     /// Makes these the services that a batch is about to have. They get only Hold, Stop and Abort from here.
     pub fn reserve(&mut self, services: BTreeSet<ServiceId>) {
         self.ward.reserved = services;
+    }
+
+    /// Says whether a comparison of these signals, in the order of its terms, has a meaning. If not, it is unknown.
+    pub fn set_comparable(&mut self, signals: Vec<SignalId>, is_comparable: bool) {
+        self.alert.extend(signals.iter().filter_map(|signal| self.watchers.get(signal)).flatten());
+        match is_comparable {
+            true => self.live.incomparable.remove(&signals),
+            false => self.live.incomparable.insert(signals),
+        };
     }
 
     /// Whether nothing is under way to these services.

@@ -1,4 +1,4 @@
-//! Whether the engines answer. They are asked once a second, however often a client asks.
+//! Whether the engines answer, and their news is shown. They are asked once a second, however often a client asks.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use polgate_supervisor::station::Station;
 
 use crate::app::locked;
+use crate::live::Live;
 
 const EVERY: Duration = Duration::from_secs(1);
 const LONGEST_SILENCE: Duration = Duration::from_secs(10);
@@ -20,9 +21,10 @@ impl Default for Pulse {
 }
 
 impl Pulse {
-    pub async fn keep_taking(&self, station: &Station) {
+    pub async fn keep_taking(&self, station: &Station, live: &Live) {
         loop {
             let answer = station.check_journal().await.map_err(|cause| cause.to_string());
+            live.caught_up().await;
             *locked(&self.0) = (Instant::now(), answer);
             tokio::time::sleep(EVERY).await;
         }

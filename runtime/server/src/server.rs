@@ -134,7 +134,7 @@ impl Server {
             runtime.spawn(door.serve(Arc::clone(&app)));
             runtime.spawn(keep_trends(Arc::clone(&app.live)));
             let watched = Arc::clone(&app);
-            runtime.spawn(async move { watched.pulse.keep_taking(&watched.station).await });
+            runtime.spawn(async move { watched.pulse.keep_taking(&watched.station, &watched.live).await });
             // Operators can still stop and abort while the batches come to hold.
             let is_ended = runtime.block_on(async {
                 tokio::select! {

@@ -13,6 +13,8 @@ use serde::{Deserialize, Serialize};
 use crate::app::locked;
 use crate::{Error, stored};
 
+/// Who saves what is taken in from a folder.
+const ITSELF: &str = "polgate serve";
 const LONGEST_NAME: usize = 120;
 
 /// Who saved a recipe, and when.
@@ -149,10 +151,13 @@ impl Shelf {
     fn take_in_file(&self, name: &str, path: &Path) -> Result<(), Error> {
         check_name(name).map_err(Error::at(path))?;
         let read = Source::read(path).map_err(|cause| Error::Invalid(cause.to_string()))?;
-        let is_known =
-            |all: &Vec<(Version, Arc<Source>)>| all.iter().any(|(_, saved)| saved.text == read.text);
+        // A file that is as it was last time does not overtake what an engineer has saved since.
+        let is_known = |all: &Vec<(Version, Arc<Source>)>| {
+            let last_taken = all.iter().rfind(|(version, _)| version.user == ITSELF);
+            last_taken.into_iter().chain(all.last()).any(|(_, saved)| saved.text == read.text)
+        };
         if !locked(&self.contents).recipes.get(name).is_some_and(is_known) {
-            self.append(name, &read.text, "polgate serve")?;
+            self.append(name, &read.text, ITSELF)?;
         }
         Ok(())
     }

@@ -7,8 +7,8 @@ use futures::future::{join_all, try_join_all};
 use polgate_engine::{Event, Input, Reach};
 use polgate_link::{self as link, Config, Link, Part, Range};
 use polgate_model::{
-    ActionKind, Author, Batch, Claim, Condition, Limit, ModuleId, Parameter, Party, Plant, PlantParts, Rule,
-    Scale, ServiceId, SignalId, Unit,
+    ActionKind, Atom, Author, Batch, Claim, Condition, Limit, ModuleId, Parameter, Party, Plant, PlantParts,
+    Rule, Scale, ServiceId, SignalId, Unit,
 };
 use polgate_project::Project;
 use tokio::sync::mpsc::UnboundedSender;
@@ -23,7 +23,7 @@ pub(crate) struct Needs {
     signals: BTreeSet<SignalId>,
     /// What is written to, or has a unit to read.
     parts: Vec<(ModuleId, Part)>,
-    /// The signals of each comparison that could not be converted when it was read, since a unit is live.
+    /// The comparisons whose signals have to show one scale.
     unconverted: Vec<Vec<SignalId>>,
 }
 
@@ -60,25 +60,21 @@ impl Needs {
         }
         for route in &plant.routes {
             signals.insert(route.from);
-            parts.extend([
-                (plant[route.from].module, Part::Signal(plant[route.from].position)),
-                of_input(route.to),
-            ]);
+            parts.extend([of_signal(plant, route.from), of_input(route.to)]);
         }
         let conditions = plant.dependencies.iter().filter_map(|dependency| dependency.rule.condition());
-        let atoms = conditions
-            .chain(chart.transitions.iter().map(|transition| &transition.when))
-            .flat_map(Condition::atoms);
-        let compared = atoms.map(|atom| Condition::from(atom.clone()).signals().collect::<Vec<_>>());
-        let unconverted: Vec<_> = compared
-            .filter(|all| all.len() > 1 && all.iter().any(|&id| plant[id].scale == Scale::Live))
-            .collect();
-        parts.extend(
-            unconverted.iter().flatten().map(|&id| (plant[id].module, Part::Signal(plant[id].position))),
-        );
+        let conditions = conditions.chain(chart.transitions.iter().map(|transition| &transition.when));
+        let unconverted: Vec<_> = unconverted(plant, conditions).collect();
+        parts.extend(unconverted.iter().flatten().map(|&signal| of_signal(plant, signal)));
         let mut seen = std::collections::HashSet::new();
         parts.retain(|&part| seen.insert(part));
         Self { services, signals, parts, unconverted }
+    }
+
+    /// What it takes to find out whether these signals can be compared.
+    pub fn comparing(plant: &Plant, signals: Vec<SignalId>) -> Self {
+        let parts = signals.iter().map(|&signal| of_signal(plant, signal)).collect();
+        Self { parts, unconverted: vec![signals], ..Self::default() }
     }
 
     /// The modules that it needs anything of.
@@ -92,6 +88,22 @@ impl Needs {
     pub fn reads_unit(&self, signal: &polgate_model::Signal) -> bool {
         signal.scale == Scale::Live && self.parts.contains(&(signal.module, Part::Signal(signal.position)))
     }
+}
+
+fn of_signal(plant: &Plant, signal: SignalId) -> (ModuleId, Part) {
+    (plant[signal].module, Part::Signal(plant[signal].position))
+}
+
+/// The signals of each comparison that could not be converted when it was read, since a unit is live.
+pub(crate) fn unconverted<'a>(
+    plant: &'a Plant,
+    conditions: impl Iterator<Item = &'a Condition>,
+) -> impl Iterator<Item = Vec<SignalId>> {
+    let compared = conditions.flat_map(Condition::atoms).filter_map(|atom| match atom {
+        Atom::Signal(comparison) => Some(Vec::from_iter(comparison.terms().iter().map(|term| term.0))),
+        _ => None,
+    });
+    compared.filter(|all| all.len() > 1 && all.iter().any(|&id| plant[id].scale == Scale::Live))
 }
 
 /// The links' settings, by module name. Batches that began with different plant files agree on those names.

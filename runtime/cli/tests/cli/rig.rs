@@ -136,6 +136,12 @@ impl Started {
         assert!(Process::new("sh").args(["-c", &kill]).status().unwrap().success());
     }
 
+    /// Limits the size of its files, which makes writes fail as a full disk does. It has to ignore SIGXFSZ.
+    pub fn limit_files(&self, bytes: &str) {
+        let arguments = [format!("--pid={}", self.child.id()), format!("--fsize={bytes}:")];
+        assert!(Process::new("prlimit").args(arguments).status().unwrap().success());
+    }
+
     pub fn has_ended(&mut self) -> bool {
         self.child.try_wait().unwrap().is_some()
     }

@@ -65,6 +65,10 @@ fn other_spellings_mean_the_same() {
         ("scenario.yaml", "is Execute", "is Running"),
         ("polaris.json", "\"start\"", "\"START\""),
         ("polaris.json", "2.5", "\"2.5\""),
+        ("module.aml", "InternalElement", "internalelement"),
+        ("module.aml", " Name=", " NAME="),
+        ("net.pnml", "initialMarking", "InitialMarking"),
+        ("net.pnml", "source=", "Source="),
         ("net.pnml", "<text>1</text>", "<text>\n 1\n</text>"),
     ] {
         let text = samples.text(file);

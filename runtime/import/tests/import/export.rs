@@ -11,7 +11,7 @@ fn charts() -> Vec<(Project, Chart)> {
 name: a <b> & 'c'
 begins: {B.Stir: Paused}
 steps:
-  <script>: {do: [{start: A.Fill, with: {Volume: 300 ml, Label: ' $x & y '}}], timeout: 90s, at_least: 10s, at_most: 2min}
+  <script>: {do: [{start: A.Fill, with: {Volume: 300 ml, Label: " $x &\t\ny "}}], timeout: 90s, at_least: 10s, at_most: 2min}
   '1.10, #2': [{set: B.Stir, with: {Speed: -2.5}}, {set: A.Feed, to: 3}, resume: B.Stir]
   safe: [stop: B.Stir, {abort: A.Fill, if: active}]
 on_fault: safe

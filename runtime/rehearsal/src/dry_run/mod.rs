@@ -9,6 +9,7 @@ mod text;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use polgate_engine::{Input, Memory, Outcome, Request, Time, Timeouts};
@@ -98,7 +99,7 @@ fn perform(
         None => Memory::of_settled(proof.plant(), &proof.beginning().state.plant),
     };
     stage.rehearsal.begin(Arc::clone(chart), before);
-    let (outcome, reason) = stage.play(most_steps);
+    let (outcome, reason) = stage.play(most_steps, options.cancel.as_deref());
     let (duration, core) = (stage.rehearsal.now(), stage.rehearsal.core());
     let check = |(expectation, &first_held)| check(expectation, first_held, outcome, duration, core);
     let expectations = scenario.expectations.iter().zip(&stage.first_held).map(check).collect();
@@ -162,11 +163,15 @@ struct Stage<'a> {
 
 impl Stage<'_> {
     /// Goes on until nothing more can come of it. A batch that cannot finish counts as held.
-    fn play(&mut self, most_steps: usize) -> (Outcome, Option<String>) {
+    fn play(&mut self, most_steps: usize, cancel: Option<&AtomicBool>) -> (Outcome, Option<String>) {
         let limit = self.scenario.limit.unwrap_or(LIMIT);
         let mut cause = "it takes more work than a dry run allows".to_owned();
         for _ in 0..MOST_WORK {
             self.watch();
+            if cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
+                cause = "it was cancelled".to_owned();
+                break;
+            }
             if self.rehearsal.surroundings().step_count() > most_steps {
                 cause = format!("it has run {most_steps} steps, and seems to go round a loop for ever");
                 break;

@@ -125,17 +125,21 @@ pub async fn start(call: Call<Nothing, Start>) -> Result<Created<Started>, Probl
     let read = call.in_lane(
         |lanes| &lanes.preparing,
         |Call { app, body: Start { recipe, version, parameters }, .. }| {
-            let (_, source) =
+            let (saved, source) =
                 app.shelf.get(&recipe, version).ok_or_else(|| recipes::unknown(&recipe, version))?;
             let (given, components) = (parameters.texts(), app.shelf.components());
             let chart = app.station.project().recipe_among(&source, &given, components.clone());
             let chart = Arc::new(chart.map_err(|found| Problem::mistakes("recipe", &found, &source.name))?);
-            Ok((Recipe { source, given, chart }, components))
+            Ok((
+                Recipe { source, given, chart },
+                components,
+                format!("version {} of {recipe}", saved.version),
+            ))
         },
     );
-    let (recipe, components) = read.await?;
+    let (recipe, components, edition) = read.await?;
     let chart = Arc::clone(&recipe.chart);
-    let started = app.station.start(user, recipe, components).await?;
+    let started = app.station.start(user, recipe, components, edition).await?;
     let verdict =
         started.verdict.map(|each| Verdict::of(&each, model::Batch { plant: app.plant(), chart: &chart }));
     if started.runs {

@@ -43,7 +43,7 @@ impl Described for Record {
 
 pub async fn record(call: Call<Export>) -> Result<Raw<Record>, Problem> {
     call.in_lane(
-        |lanes| &lanes.reading,
+        |lanes| &lanes.records,
         |Call { app, name, query, .. }| {
             let (record, mut bytes) = (Record::read(app.station.folder().path(), Some(&name))?, Vec::new());
             let (media_type, written) = match query.format {

@@ -14,7 +14,9 @@ const QUEUE: usize = 32;
 pub struct Lanes {
     /// Checking passwords.
     pub hashing: Lane,
-    /// Reading records, trends and histories.
+    /// Reading records, which can be long.
+    pub records: Lane,
+    /// Reading trends, histories and descriptions.
     pub reading: Lane,
     /// Reading recipes as they are typed.
     pub checking: Lane,

@@ -1,6 +1,6 @@
 //! The alarm list, after ISA-18.2: an alarm stands until its cause is gone and somebody has acknowledged it.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, Mutex};
 
 use chrono::{DateTime, TimeDelta, Utc};
@@ -129,12 +129,12 @@ struct Standing {
 }
 
 impl Alarms {
-    /// A cause that is still there raises a new alarm once it is seen.
+    /// An alarm that was active stays so until its flag or its link is read. An interrupted batch raises a new one.
     pub fn open(db: &sled::Db, board: Arc<Board>) -> Result<Self, Error> {
         let (history, unfinished) = (Series::open(db, "alarms")?, Series::open(db, "standing alarms")?);
         let alarms = Self { standing: Mutex::default(), history, unfinished, board };
         for mut alarm in alarms.unfinished.before(None).collect::<Result<Vec<_>, _>>()? {
-            if !alarm.cause.kind.is_event() {
+            if alarm.cause.kind == Kind::Interrupted {
                 alarm.clear();
             }
             alarms.keep(&mut locked(&alarms.standing), alarm);
@@ -165,6 +165,14 @@ impl Alarms {
             alarm.clear();
             self.keep(standing, alarm);
         }
+    }
+
+    /// Clears the alarms of flags and links other than these, which the plant no longer has.
+    pub fn clear_all_but(&self, possible: impl Iterator<Item = Cause>) {
+        let possible: HashSet<_> = possible.map(|cause| cause.identity()).collect();
+        let causes = self.standing().into_iter().map(|alarm| alarm.cause);
+        let gone = causes.filter(|cause| !cause.kind.is_event() && !possible.contains(&cause.identity()));
+        gone.for_each(|cause| self.clear(&cause));
     }
 
     /// The alarm as it was before; `None` if there is none. The first acknowledgement stays.

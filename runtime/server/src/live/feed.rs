@@ -47,6 +47,12 @@ impl Feed {
             feed.show_link(module, link);
             feed.forget(module);
         }
+        let causes = |module: ModuleId| {
+            let (feed, alarms) = (&feed, &feed.live.watchlists[module.index()].description.alarms);
+            let flags = alarms.iter().map(move |alarm| feed.flag_alarm(module, alarm));
+            flags.chain([feed.link_alarm(module, String::new())])
+        };
+        feed.live.alarms.clear_all_but(ModuleId::all(feed.plant.modules.len()).flat_map(causes));
         feed
     }
 
@@ -132,13 +138,7 @@ impl Feed {
     fn judge(&self, module: ModuleId, alarm: &mtp::Alarm) {
         let flag = |place| self.flags.get(&(module, place)).copied();
         let Some(shown) = flag((alarm.assembly, alarm.attribute)) else { return };
-        let cause = Cause {
-            priority: alarm.priority.into(),
-            kind: if alarm.origin == AlarmOrigin::Limit { Kind::Limit } else { Kind::Module },
-            source: format!("{}.{}", polgate_model::quoted(&self.plant[module].name), alarm.name),
-            message: alarm.message.clone(),
-            batch: None,
-        };
+        let cause = self.flag_alarm(module, alarm);
         match shown == alarm.active_when && alarm.enabled_by.and_then(flag) != Some(false) {
             true => self.live.alarms.raise(cause),
             false => self.live.alarms.clear(&cause),
@@ -200,6 +200,16 @@ impl Feed {
                 .find(|each| each.owns.contains(&service))
                 .map(|each| each.listing.batch.0);
             self.edit(service, |view| view.batch = owner);
+        }
+    }
+
+    fn flag_alarm(&self, module: ModuleId, alarm: &mtp::Alarm) -> Cause {
+        Cause {
+            priority: alarm.priority.into(),
+            kind: if alarm.origin == AlarmOrigin::Limit { Kind::Limit } else { Kind::Module },
+            source: format!("{}.{}", polgate_model::quoted(&self.plant[module].name), alarm.name),
+            message: alarm.message.clone(),
+            batch: None,
         }
     }
 

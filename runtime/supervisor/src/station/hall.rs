@@ -1,13 +1,13 @@
 //! The station's own thread: the loop between links, engines and callers, and services changing hands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
 use polgate_engine::{Event, Input, Opening, Outcome, Request, Time};
 use polgate_journal::{BatchId, Store};
 use polgate_link as link;
-use polgate_model::{ModuleId, Plant, ServiceId, Snapshot};
+use polgate_model::{ModuleId, Plant, ServiceId, SignalId, Snapshot};
 use tokio::sync::mpsc;
 
 use super::seat::{Guest, Listener, STEWARD, Seat};
@@ -32,6 +32,8 @@ pub(super) struct Hall {
     /// By module of the station's plant.
     pub seen: Vec<Seen>,
     pub traffic: Traffic,
+    /// The signals of each comparison in a rule that reads a unit which only a module knows.
+    pub unconverted: BTreeSet<Vec<SignalId>>,
     pub is_closing: bool,
 }
 
@@ -103,6 +105,11 @@ impl Hall {
         self.seen[module.index()].note(event);
         if self.seen[module.index()].passes(event) {
             self.spread(name, event);
+        }
+        match event {
+            link::Event::Up => self.check_scales(module),
+            link::Event::Down { .. } => self.doubt_scales(module),
+            _ => {}
         }
     }
 
@@ -186,6 +193,11 @@ impl Hall {
             // What is pending must last in this journal before the other drops it. A failure stays with the journal.
             guest.seat.running.journal.sync().ok();
             self.steward.running.engine.cede(self.clock.now(), &guest.claim.services, batch.0);
+        }
+        // And it must be gone from the steward's before the batch gives it, or a restart would give it again.
+        self.steward.advance(self.clock.now(), &self.listener);
+        if let Err(cause) = self.steward.running.journal.sync() {
+            guest.seat.running.handle(self.clock.now(), Input::JournalFailed(cause.to_string()));
         }
         guest.report(self.clock.now(), true, &self.listener);
         guest.answer_starter();

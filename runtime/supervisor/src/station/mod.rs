@@ -10,6 +10,7 @@ mod manual;
 mod news;
 mod opening;
 mod recovery;
+mod scales;
 mod seat;
 mod seen;
 mod starting;

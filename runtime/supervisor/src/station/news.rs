@@ -136,6 +136,6 @@ impl Refusal {
     }
 
     pub(super) fn journal(cause: impl std::fmt::Display) -> Self {
-        Self::Storage(format!("the journal cannot be written: {cause}"))
+        Self::Storage(format!("the journal cannot be written: {cause}; mend that, then restart the server"))
     }
 }

@@ -15,7 +15,7 @@ use super::hall::Hall;
 use super::seat::{Listener, STEWARD, Seat};
 use super::seen::Seen;
 use super::traffic::Traffic;
-use super::{ITSELF, News, Shared, Station, recovery};
+use super::{ITSELF, News, Shared, Station, recovery, scales};
 use crate::batch::{Outfit, Running, timeouts};
 use crate::clock::Clock;
 use crate::field::Wanted;
@@ -92,10 +92,12 @@ impl Station {
             steward,
             batches: BTreeMap::<BatchId, _>::new(),
             claims: Vec::new(),
-            seen: modules.map(|_| Seen::default()).collect(),
+            seen: modules.clone().map(|_| Seen::default()).collect(),
             traffic: Traffic::default(),
+            unconverted: scales::of_rules(&station.0.project.plant),
             is_closing: false,
         };
+        modules.for_each(|module| hall.doubt_scales(module));
         hall.take_up(&station, interrupted, &history.last_watch);
         let work = move || {
             let mut queues = [urgent_calls, other_calls];

@@ -44,6 +44,10 @@ impl Seen {
         self.states.values().chain(values).chain(&self.link).filter(|event| self.passes(event))
     }
 
+    pub fn is_up(&self) -> bool {
+        matches!(self.link, Some(Event::Up))
+    }
+
     /// Why the module cannot be worked with now.
     pub fn obstacle(&self, module: &str) -> Option<String> {
         match &self.link {

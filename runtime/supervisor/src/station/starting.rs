@@ -5,7 +5,7 @@ use std::sync::{Arc, PoisonError};
 use std::time::Duration;
 
 use chrono::DateTime;
-use polgate_engine::{Engine, Event, Outcome, Time};
+use polgate_engine::{Engine, Event, Input, Outcome, Time};
 use polgate_journal::{BatchId, Journal};
 use polgate_model::{Batch, Chart, Plant, PlantParts, ServiceId};
 use polgate_project::Sources;
@@ -14,7 +14,7 @@ use tokio::time::Instant;
 
 use super::hall::Hall;
 use super::seat::{Guest, Seat};
-use super::{Listing, News, Refusal, Shared, Started, Station};
+use super::{Listing, Refusal, Shared, Started, Station};
 use crate::batch::{Outfit, Running, timeouts};
 use crate::field::{Field, Needs};
 use crate::keep::{Kept, KeptRecipe, digests};
@@ -66,10 +66,17 @@ struct Arrival {
 }
 
 impl Station {
-    /// Starts a batch, and returns once the gate has passed or refused it. `components` are those that it calls.
+    /// Starts a batch, and returns once the gate has passed or refused it. `components` are those that it calls,
+    /// and `edition` says for the record which of the user's recipes it is.
     ///
     /// It has to be independent of the batches that are not over.
-    pub async fn start(&self, user: String, recipe: Recipe, components: Sources) -> Result<Started, Refusal> {
+    pub async fn start(
+        &self,
+        user: String,
+        recipe: Recipe,
+        components: Sources,
+        edition: String,
+    ) -> Result<Started, Refusal> {
         let station = self.clone();
         self.detach(async move {
             let (whole, chart) = (&*station.0.project.plant, &*recipe.chart);
@@ -83,7 +90,7 @@ impl Station {
             station.call(move |hall| hall.claim(claimed)).await?;
             match station.prepare(user, recipe, components, claim.clone()).await {
                 Ok(arrival) => {
-                    let started = station.call(move |hall| hall.welcome(arrival)).await?;
+                    let started = station.call(move |hall| hall.welcome(arrival, &edition)).await?;
                     started.await.map_err(|_| Refusal::Closed)
                 }
                 Err(refusal) => {
@@ -177,6 +184,8 @@ impl Shared {
 
 impl Hall {
     fn claim(&mut self, claim: Claim) -> Result<(), Refusal> {
+        // Otherwise the steward's journal would go on to list as pending what the batch has given.
+        self.steward.running.journal.flush().map_err(Refusal::journal)?;
         for (batch, guest) in &self.batches {
             if let Some(name) = claim.shares(&guest.claim, self.plant()) {
                 return Err(Refusal::NotNow(format!("it needs {name}, which batch {batch} owns")));
@@ -206,7 +215,7 @@ impl Hall {
     }
 
     /// Makes a new batch's engine from the states as they are now.
-    fn welcome(&mut self, arrival: Arrival) -> Result<oneshot::Receiver<Started>, Refusal> {
+    fn welcome(&mut self, arrival: Arrival, edition: &str) -> Result<oneshot::Receiver<Started>, Refusal> {
         let (Arrival { listing, mut outfit, claim, field }, now) = (arrival, self.clock.now());
         self.give_up(&claim);
         let (batch, plant, chart) = (listing.batch, Arc::clone(&outfit.plant), Arc::clone(&outfit.chart));
@@ -220,10 +229,10 @@ impl Hall {
                 .ok();
             self.shared.store.seal(batch, &mut outfit.journal).ok();
         })?;
-        let action = format!("starts {}", listing.recipe);
-        (self.listener)(News::Entry(Some(batch), Event::Operator { user: listing.user.clone(), action }));
         let engine = Engine::begin(plant, chart, &opening, timeouts(&self.shared.project), now);
-        let running = Running::new(engine, outfit, self.mailbox(batch), now);
+        let mut running = Running::new(engine, outfit, self.mailbox(batch), now);
+        let (user, action) = (listing.user.clone(), format!("starts {edition}"));
+        running.handle(now, Input::Note(Event::Operator { user, action }));
         let mut guest =
             Guest::new(Seat::new(running, Arc::clone(&self.shared.project), field), listing, claim);
         self.replay().for_each(|(module, event)| guest.seat.observe(now, module, event));

@@ -40,11 +40,11 @@ fn a_batch_is_held_and_resumed_and_its_record_names_the_operator() {
 
     let record = viewer.get(&format!("{batch}/record")).is(200);
     assert_eq!((&record["intact"], &record["events"][0]["user"]), (&json!(true), &json!("operator")));
-    assert!(rig.recorded("operator").iter().map(|event| &event["user"]).eq(["operator"; 2]));
+    assert!(rig.recorded("operator").iter().map(|event| &event["user"]).eq(["operator"; 3]));
     viewer.get(&format!("{batch}/record?format=csv")).says(200, "A.Dose took Hold");
     viewer.get(&format!("{batch}/record?format=html")).says(200, "<h1>Batch 1: completed");
     viewer.get("/api/batches/2/record").says(404, "no batch");
-    room.logs("operator", "batch 1: starts dose");
+    room.logs("operator", "batch 1: starts version 1 of dose");
 }
 
 #[test]

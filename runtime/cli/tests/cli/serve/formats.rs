@@ -30,6 +30,8 @@ fn a_server_s_data_folder_of_format_1_opens_whole() {
         [&get("/api/recipes")[0]["version"], &get("/api/batches")[0]["outcome"]],
         [&json!(2), &json!("completed")]
     );
+    // The alarms of the links stand until those are back.
+    script.until("/api/alarms", |all| all.as_array().unwrap().iter().all(|alarm| alarm["active"] == false));
     assert_eq!([&get("/api/alarms")[0]["id"], &get("/api/alarms")[0]["active"]], [&json!(2), &json!(false)]);
     assert_eq!(get("/api/alarms/history?before=2")[0]["acknowledged"]["user"], "shift-a");
     assert_eq!(get("/api/log?before=5")[0]["action"], "gives A.Fill.Start by hand");

@@ -5,10 +5,10 @@ use polgate_model::ModuleId;
 use polgate_testkit::Cable;
 use serde_json::{Value, json};
 
-use super::Room;
 use super::manual::give;
-use crate::faults::{A, DOSE};
-use crate::rig::{Rig, eventually};
+use super::{PASSWORD, Room, SERVE};
+use crate::faults::{A, DOSE, wrapped};
+use crate::rig::{Rig, Started, eventually};
 use crate::running::PLANT;
 
 const B: ModuleId = ModuleId(1);
@@ -181,4 +181,19 @@ fn the_server_ends_although_a_command_is_in_doubt() {
         cable.pull();
     });
     room.close();
+}
+
+/// The plant's journal would still have as pending what the batch gives, and a restart would give it again.
+#[test]
+fn no_batch_begins_once_a_write_to_the_plant_s_journal_has_failed() {
+    let rig = rig_with("");
+    let heedless = wrapped(&rig, &["sh", "-c", "trap '' XFSZ; exec \"$0\" \"$@\""], SERVE);
+    let room = Room::of(&rig, Started::new(heedless, rig.folder.path()));
+    room.reaches("A.Dose", "Idle");
+    room.save("dose", WAIT);
+    room.process.limit_files("1");
+    room.stranger().post("/api/session", json!({ "user": "operator", "password": PASSWORD })).is(200);
+    room.alarm("plant");
+    room.process.limit_files("unlimited");
+    room.user("operator").post("/api/batches", json!({ "recipe": "dose" })).says(507, "restart the server");
 }

@@ -4,7 +4,7 @@ use polgate_testkit::checkout;
 use serde_json::{Value, json};
 
 use super::{Client, Room, SERVE};
-use crate::faults::A;
+use crate::faults::{A, wrapped};
 use crate::rig::{Rig, Started, eventually};
 use crate::running::PLANT;
 use crate::support::Folder;
@@ -69,6 +69,13 @@ fn a_module_s_alarms_stand_until_they_are_gone_and_acknowledged_also_across_a_re
     room.user("operator").send("POST", &format!("/api/alarms/{}/acknowledge", limit["id"]), "").is(204);
     room.until(|state| state["alarms"][limit["id"].to_string()]["acknowledged"]["user"] == "operator");
     room.logs("operator", "acknowledges alarm");
+    room.close();
+    rig.runtime.block_on(rig.sim.end(A));
+    let room = Room::of(&rig, rig.spawn(SERVE));
+    room.alarm("link");
+    let standing = &room.until(|_| true)["alarms"][limit["id"].to_string()];
+    assert!(standing["active"] == true && standing["acknowledged"].is_object(), "{standing}");
+    rig.runtime.block_on(rig.sim.restart(A)).unwrap();
     set("D.Leak", 1.0);
     let leak = room.alarm("module")["id"].to_string();
     ["D.Pressure", "D.Leak"].into_iter().for_each(|signal| set(signal, 0.0));
@@ -145,4 +152,16 @@ fn the_demo_says_how_to_sign_in_and_runs_its_recipes() {
     assert_eq!(batch["outcome"], "completed");
     demo.signal("INT");
     demo.finish().exits(0);
+}
+
+#[test]
+fn a_standard_error_that_nobody_reads_stalls_nothing() {
+    let rig = Rig::new(PLANT, "");
+    Room::open(&rig).close();
+    let stalled = "mkfifo log; exec 2<>log; dd if=/dev/zero of=log oflag=nonblock 2>&-; exec \"$0\" \"$@\"";
+    let room = Room::of(&rig, Started::new(wrapped(&rig, &["sh", "-c", stalled], SERVE), rig.folder.path()));
+    rig.runtime.block_on(rig.sim.end(A));
+    room.alarm("link");
+    rig.sim.set_signal(rig.signal("B.Pressure"), Some(2.5));
+    room.until(|state| state["values"]["B.Pressure"] == 2.5);
 }

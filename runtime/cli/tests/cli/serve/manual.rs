@@ -108,6 +108,64 @@ never: [A.Dose is Execute and B.Stir is Execute]";
 }
 
 #[test]
+fn a_force_waits_while_a_module_would_go_on_from_it_to_a_never() {
+    let rules = "dependencies:
+  - {force: A.Fill.Start, when: A.Pressure > 3}
+  - {force: B.Stir.Start, when: A.Fill is Execute, enforced_by: module}
+never: [A.Dose is Execute and B.Stir is Execute]";
+    let rig = Rig::new(&format!("{PLANT}{rules}"), "");
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(0.0));
+    let room = Room::open(&rig);
+    assert!(rig.sim.operate(polgate_model::Target::new(rig.service("A.Dose"), Start)));
+    room.reaches("A.Dose", "Execute");
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(9.0));
+    eventually(|| hindrance(&room, "A.Fill", "Start").is_some_and(|reason| reason.contains("is pending")));
+    give(&room, "A.Dose", "Stop").is(204);
+    room.reaches("B.Stir", "Execute");
+    let record = rig.folder.run(&["record", "--data", "data/plant"]).stdout;
+    let at = |words| record.find(words).unwrap_or_else(|| panic!("no {words} in {record}"));
+    assert!(at("A.Dose took Stop") < at("sending Start to A.Fill"), "{record}");
+}
+
+#[test]
+fn with_no_batch_a_start_at_the_panel_is_no_alarm_but_an_abort_is() {
+    let rig = Rig::new(PLANT, "");
+    let room = Room::open(&rig);
+    for (command, state) in [(Start, "Execute"), (polgate_model::Command::Abort, "Aborted")] {
+        assert!(rig.sim.operate(polgate_model::Target::new(rig.service("A.Dose"), command)));
+        room.reaches("A.Dose", state);
+    }
+    assert!(room.alarm("plant")["message"].as_str().unwrap().contains("expected to stay Execute"));
+    assert_eq!(room.user("viewer").get("/api/alarms").is(200).as_array().unwrap().len(), 1);
+}
+
+#[test]
+fn with_no_batch_signals_of_different_scales_are_not_compared() {
+    let Some(shared) = polgate_testkit::shared() else { return };
+    let module = format!("{{mtp: {:?}}}", shared.join("corpus/mtp/2026-05-18-HC30_Stirring_V8.aml"));
+    let rig = Rig::new(
+        &format!(
+            "modules: {{A: {module}, B: {module}, C: {{services: {{Run: continuous}}}}}}
+dependencies: [{{enable: C.Run.Start, when: A.HC30_LevelView_L10 >= B.HC30_LevelView_L10}}]"
+        ),
+        "",
+    );
+    let level = rig.project.modules[0].description.signal("HC30_LevelView_L10").unwrap();
+    let unit = level.companion(polgate_mtp::Attr::VUnit).unwrap().node().unwrap();
+    let show = |module, code: u32| assert!(rig.sim.set_node(module, unit, &Value::Number(code.into())));
+    show(A, 1010);
+    show(polgate_model::ModuleId(1), 1013);
+    let room = Room::open(&rig);
+    assert!(room.alarm("plant")["message"].as_str().unwrap().contains("it shows m, and is compared with"));
+    assert!(hindrance(&room, "C.Run", "Start").unwrap().contains("does not allow it"));
+    rig.runtime.block_on(rig.sim.end(A));
+    room.alarm("link");
+    show(A, 1013);
+    rig.runtime.block_on(rig.sim.restart(A)).unwrap();
+    eventually(|| hindrance(&room, "C.Run", "Start").is_none());
+}
+
+#[test]
 fn a_trip_acts_with_no_batch_and_after_one() {
     let rig = Rig::new(&format!("{PLANT}dependencies: [{{force: A.Dose.Stop, when: A.Pressure > 3}}]"), "");
     let room = Room::open(&rig);

@@ -30,6 +30,13 @@ fn every_version_is_kept_and_nobody_overwrites_another_s() {
         ["", "?version=1"].map(|query| viewer_of(&room).get(&format!("{address}{query}")).is(200));
     assert_eq!([&latest["text"], &latest["user"], &first["text"]], ["second", "engineer", "version: 1\n"]);
     assert_eq!(viewer_of(&room).get("/api/recipes").is(200).as_array().unwrap().len(), 1);
+    drop(room);
+
+    // A file that is put back as it once was is the latest version again.
+    for text in ["version: 2\n", "version: 1\n"] {
+        rig.folder.write("recipes/Füllen 1.10.YML", text);
+        assert_eq!(viewer_of(&open()).get(address).is(200)["text"], text);
+    }
 }
 
 #[test]

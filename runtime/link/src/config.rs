@@ -126,6 +126,13 @@ impl Endpoint {
         self.port
     }
 
+    /// Whether both name one server, as far as that shows without looking a name up.
+    pub fn is_same_server(&self, other: &Self) -> bool {
+        let host = |endpoint: &Self| endpoint.host.to_lowercase().replace("localhost", "127.0.0.1");
+        (host(self), self.port, self.path.trim_matches('/'))
+            == (host(other), other.port, other.path.trim_matches('/'))
+    }
+
     /// Whether it is on this computer, judged by its text alone.
     pub fn is_loopback(&self) -> bool {
         let address = self.host().parse::<IpAddr>();

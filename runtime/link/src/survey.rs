@@ -3,10 +3,11 @@
 use std::fmt;
 
 use opcua::types::{AccessLevelType, AttributeId, DataValue, ReadValueId, StatusCode};
-use polgate_mtp::{DataType, Node, NodeId};
+use polgate_model::State;
+use polgate_mtp::{Attr, DataType, Node, NodeId};
 
 use crate::session::{Sample, Session, served_type};
-use crate::{Config, Error, connection};
+use crate::{Config, Error, connection, wire};
 
 /// What is read of each node.
 const ATTRIBUTES: [AttributeId; 4] =
@@ -55,6 +56,8 @@ pub enum Mismatch {
     NotReadable,
     /// This login may not write it.
     NotWritable,
+    /// It is a state, a limit or a unit, and shows this in place of one.
+    Value(String),
 }
 
 impl Mismatch {
@@ -65,6 +68,7 @@ impl Mismatch {
             Self::Type { .. } => "type",
             Self::NotReadable => "not-readable",
             Self::NotWritable => "not-writable",
+            Self::Value(_) => "value",
         }
     }
 }
@@ -79,6 +83,7 @@ impl fmt::Display for Mismatch {
             Self::Type { described, served: None } => write!(f, "is no {described:?}, nor any simple type"),
             Self::NotReadable => f.write_str("cannot be read, and the MTP says it can"),
             Self::NotWritable => f.write_str("cannot be written, and the MTP says it can"),
+            Self::Value(shows) => write!(f, "shows {shows}"),
         }
     }
 }
@@ -101,7 +106,11 @@ async fn look(config: &Config, session: &Session) -> Result<Survey, Error> {
     let mut differences = Vec::new();
     for (&(assembly, attribute, node), answers) in nodes.iter().zip(answers.as_chunks().0) {
         let absent = |status| session.missing(&assembly.name, attribute, node, status).status;
-        differences.extend(compare(node, answers, absent).into_iter().map(|mismatch| Difference {
+        let mut mismatches = compare(node, answers, absent);
+        if mismatches.is_empty() {
+            mismatches.extend(oddity(attribute, &Sample::new(&answers[1], None)).map(Mismatch::Value));
+        }
+        differences.extend(mismatches.into_iter().map(|mismatch| Difference {
             assembly: assembly.name.clone(),
             attribute: attribute.to_owned(),
             node: node.id.clone(),
@@ -109,6 +118,19 @@ async fn look(config: &Config, session: &Session) -> Result<Survey, Error> {
         }));
     }
     Ok(Survey { clock_skew, nodes: nodes.len(), differences })
+}
+
+/// What a node shows that would keep a batch from beginning.
+fn oddity(attribute: &str, Sample { value, status, .. }: &Sample) -> Option<String> {
+    match (Attr::of(attribute)?, value) {
+        (Attr::StateCur | Attr::VMin | Attr::VMax | Attr::VUnit, _) if !status.is_good() => {
+            Some(status.to_string())
+        }
+        (Attr::StateCur, Some(value)) if wire::word(value).and_then(State::from_code).is_none() => {
+            Some(format!("{value}, which is no state"))
+        }
+        _ => None,
+    }
 }
 
 fn compare(node: &Node, answers: &[DataValue; 4], absent: impl Fn(StatusCode) -> String) -> Vec<Mismatch> {

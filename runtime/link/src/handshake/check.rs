@@ -109,11 +109,12 @@ impl<'a> Block<'a> {
             max: self.assembly.number(VMax),
             unit: signal.map_or(self.assembly.number(VUnit).map(|code| code as u32), Signal::unit),
         };
-        let mut missing = Vec::new();
+        let (mut missing, mut unread) = (Vec::new(), None);
         for (&(role, node), sample) in live.iter().zip(session.read(&nodes).await?) {
             missing.extend(
                 sample.is_absent().then(|| session.missing(&self.part, role.name(), node, sample.status)),
             );
+            unread = unread.or((!sample.status.is_good()).then_some((role, sample.status)));
             match role {
                 VMin => range.min = sample.value.and_then(|min| min.as_number()),
                 VMax => range.max = sample.value.and_then(|max| max.as_number()),
@@ -121,6 +122,10 @@ impl<'a> Block<'a> {
             }
         }
         session.require(missing)?;
+        // To go on as if there were no such limit or unit would write or compare a value unchecked.
+        if let Some((role, status)) = unread {
+            return Err(self.unusable(format!("its {} cannot be read: {status}", role.name())));
+        }
         Ok(Range { unit: range.unit.filter(|&code| code != 0), ..range })
     }
 }

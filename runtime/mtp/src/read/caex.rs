@@ -4,6 +4,7 @@ use std::borrow::Cow;
 
 use roxmltree::{Node, NodeId};
 
+use super::class;
 use super::xml::{self, Document, child_text, children};
 
 /// An InternalElement, ExternalInterface or Attribute.
@@ -45,7 +46,7 @@ impl<'a> Element<'a> {
 
     /// Whether its class is one of these, in any letter case.
     pub fn is(self, classes: &[&str]) -> bool {
-        let own = self.class();
+        let own = class::base(self.path()).unwrap_or(self.class());
         classes.iter().any(|class| class.eq_ignore_ascii_case(own))
     }
 
@@ -96,6 +97,10 @@ impl<'a> Element<'a> {
     /// An attribute's value, unless it is blank.
     pub fn value(self) -> Option<&'a str> {
         child_text(self.node, "Value")
+    }
+
+    pub fn default_value(self) -> Option<&'a str> {
+        child_text(self.node, "DefaultValue")
     }
 
     /// An attribute's XML Schema type, without its prefix.

@@ -20,6 +20,16 @@ pub(crate) const ENUMERATION: &[&str] = &["EnumDefinition"];
 pub(crate) const PICTURE: &[&str] = &["Picture"];
 pub(crate) const ALARM: &[&str] = &["Alarm"];
 
+/// The class of procedure or equipment that a vendor's own class is derived from.
+pub(crate) fn base(path: &str) -> Option<&str> {
+    let is_among = |part: &str, lists: &[&[&str]]| {
+        lists.iter().copied().flatten().any(|each| each.eq_ignore_ascii_case(part))
+    };
+    let (above, own) = path.rsplit_once('/')?;
+    let base = above.rsplit('/').find(|part| is_among(part, &[PROCEDURE, EQUIPMENT]))?;
+    (!is_among(own, &[PARAMETER, CONFIGURATION, REPORT, INPUT, OUTPUT, PROCEDURE, EQUIPMENT])).then_some(base)
+}
+
 /// Each kind of line with its class and that of its ports.
 pub(crate) const LINES: [(LineKind, &str, &str); 3] = [
     (LineKind::Pipe, "Pipe", "Nozzle"),

@@ -20,11 +20,26 @@ pub(crate) struct Declared<'a> {
     pub broken: Vec<(Element<'a>, Option<BadItem>)>,
 }
 
+impl Declared<'_> {
+    /// Whether the file gives a limit that cannot be told: a malformed number, a link to nothing, or two that differ.
+    pub fn garbles(&self, limit: Attr) -> bool {
+        let is_it = |name: &str| Attr::of(name.trim()) == Some(limit);
+        // A tool writes words such as `MISSING ASSIGNMENT` where there is no limit.
+        let is_bad_number =
+            |text: &str| text.contains(|c: char| c.is_ascii_digit()) && literal::number(text).is_none();
+        let given: Vec<_> = self.assembly.attributes.iter().filter(|each| is_it(&each.name)).collect();
+        self.broken.iter().any(|(attribute, _)| is_it(attribute.name()))
+            || given.iter().any(|each| each.binding != given[0].binding)
+            || self.assembly.constant(limit).is_some_and(is_bad_number)
+    }
+}
+
 /// The communication aspect of a manifest.
 pub(crate) struct Communication<'a> {
     pub servers: Vec<Element<'a>>,
     pub assemblies: Vec<Declared<'a>>,
     by_ref_id: HashMap<Cow<'a, str>, Vec<usize>>,
+    by_own_id: HashMap<Cow<'a, str>, usize>,
 }
 
 impl<'a> Communication<'a> {
@@ -41,7 +56,9 @@ impl<'a> Communication<'a> {
                 by_ref_id.entry(key(ref_id)).or_default().push(index);
             }
         }
-        Ok(Self { servers, assemblies, by_ref_id })
+        let own_id = |(index, declared): (usize, &Declared<'a>)| Some((key(declared.element.id()?), index));
+        let by_own_id = assemblies.iter().enumerate().filter_map(own_id).collect();
+        Ok(Self { servers, assemblies, by_ref_id, by_own_id })
     }
 
     /// The endpoints that the servers give, in the file's order.
@@ -58,6 +75,12 @@ impl<'a> Communication<'a> {
             Some(_) => Err(Defect::AmbiguousAssembly),
             None => Err(Defect::NoAssembly),
         }
+    }
+
+    /// The assembly with this RefID, or else with this ID of its own.
+    pub fn named_by(&self, id: &str) -> Option<&Declared<'a>> {
+        let own = || self.by_own_id.get(&*key(id)).copied();
+        self.find(id).ok().or_else(own).map(|index| &self.assemblies[index])
     }
 
     /// The index of the assembly that an element links to by its RefID.
@@ -98,7 +121,9 @@ impl<'a> Items<'a> {
         let (mut attributes, mut broken) = (Vec::new(), Vec::new());
         for attribute in element.attributes() {
             let name = attribute.name().trim();
-            let Some(value) = attribute.value().filter(|_| !name.eq_ignore_ascii_case("RefID")) else {
+            let is_limit = matches!(Attr::of(name), Some(Attr::VMin | Attr::VMax));
+            let value = attribute.value().or_else(|| attribute.default_value().filter(|_| is_limit));
+            let Some(value) = value.filter(|_| !name.eq_ignore_ascii_case("RefID")) else {
                 continue;
             };
             let binding = match self.link(attribute, value) {

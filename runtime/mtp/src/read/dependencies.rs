@@ -49,11 +49,14 @@ impl<'a> Reader<'a> {
                 .add(meaning.as_ref().map_or_else(ToString::to_string, ToString::to_string).len())?;
             dependencies.push(self.dependency(element, meaning));
         }
-        for set in self.manifest.root.members(class::DEPENDENCY_SET) {
+        let sets = || self.manifest.root.members(class::DEPENDENCY_SET);
+        let has_a_sound_set = sets().any(|set| self.hierarchies_of(set).next().is_some());
+        for set in sets() {
             let absent =
                 self.manifest.absent.iter().find(|(other, _)| other.node == set.node).map(|&(_, uri)| uri);
-            // A set that points nowhere, in a file with no dependency at all, has lost them.
-            let leads_nowhere = found.is_empty() && self.hierarchies_of(set).next().is_none();
+            // A set that points nowhere has lost its dependencies, unless some lie in the file that no set leads to.
+            let leads_nowhere =
+                (found.is_empty() || has_a_sound_set) && self.hierarchies_of(set).next().is_none();
             let lost = absent.or(aspect_references(set).next().filter(|_| leads_nowhere));
             dependencies
                 .extend(lost.map(|uri| self.dependency(set, Err(NotUnderstood::Absent(uri.to_owned())))));

@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use polgate_model::State;
 
 use super::caex::Element;
+use super::fields::listed;
 use super::{Reader, class, references, services};
 use crate::Equipment;
 
@@ -38,16 +39,14 @@ impl<'a> Reader<'a> {
         found: &mut Vec<(&'a str, Option<State>, u32)>,
     ) {
         let name_of = |ref_id: Option<&str>, otherwise| {
-            let index = ref_id.and_then(|ref_id| self.communication.find(ref_id).ok());
-            index.map_or(otherwise, |index| self.communication.assemblies[index].element.name())
+            let declared = ref_id.and_then(|ref_id| self.communication.named_by(ref_id));
+            declared.map_or(otherwise, |declared| declared.element.name())
         };
         for list in
             element.attributes().filter(|a| class::EQUIPMENT.iter().any(|c| c.eq_ignore_ascii_case(a.name())))
         {
             let values = list.value().into_iter().chain(list.attributes().filter_map(Element::value));
-            found.extend(
-                values.flat_map(str::split_whitespace).map(|id| (name_of(Some(id), id), state, list.line())),
-            );
+            found.extend(values.flat_map(listed).map(|id| (name_of(Some(id), id), state, list.line())));
         }
         for child in element.children().filter(|child| !child.is(class::PROCEDURE)) {
             if child.is(class::EQUIPMENT) {

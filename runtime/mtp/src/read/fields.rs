@@ -53,8 +53,7 @@ impl<'a> Fields<'a> {
                 (None, _) if HARMLESS.iter().any(|harmless| harmless.eq_ignore_ascii_case(name)) => continue,
                 (None, Some(_)) => return Err(NotUnderstood::Attribute(name.to_owned())),
                 (Some((side, field)), Some(value)) => {
-                    let values = value.split([' ', '\t', '\n', ';', ',']).filter(|value| !value.is_empty());
-                    self.0.extend(values.map(|value| (side, field, value)));
+                    self.0.extend(listed(value).map(|value| (side, field, value)));
                 }
                 (_, None) => {}
             }
@@ -82,4 +81,9 @@ fn field_named(name: &str) -> Option<Field> {
         "procedureid" | "strategyid" => Some(Field::Procedure),
         _ => None,
     }
+}
+
+/// The values of a list that is written as one text.
+pub(super) fn listed(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| c.is_whitespace() || c == ';' || c == ',').filter(|value| !value.is_empty())
 }

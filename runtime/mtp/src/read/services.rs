@@ -113,6 +113,12 @@ impl<'a> Reader<'a> {
                     .err()
                     .or_else(|| lacking(&assembly, &[Attr::VExt]))
                     .or(kind.is_none().then_some(Defect::BadAttribute("class")))
+                    .or_else(|| {
+                        let garbled = [Attr::VMin, Attr::VMax]
+                            .into_iter()
+                            .find(|&limit| declared.is_some_and(|own| own.garbles(limit)));
+                        garbled.map(|limit| Defect::BadAttribute(limit.name()))
+                    })
                     .or(names.contains(link.name()).then_some(Defect::RepeatedName)),
                 assembly,
                 line: link.line(),

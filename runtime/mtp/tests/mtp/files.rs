@@ -185,3 +185,29 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_limit_that_cannot_be_told_keeps_its_parameter_from_being_set() {
+    let sound = attributes("VMax=20");
+    let volume = |limit: &str| {
+        load(&changed(&manifest(), &sound, limit)).services[0].procedures[0].parameters[0].clone()
+    };
+    for garbled in ["VMax=20,5", "VMax=20l", "VMax=#nowhere", "VMax=20 VMax=30"] {
+        assert_eq!(volume(&attributes(garbled)).unusable, Some(Defect::BadAttribute("VMax")), "{garbled}");
+    }
+    assert_eq!(volume(&attributes("VMax=MISSING")).unusable, None);
+    for readable in [sound.repeat(2), sound.replace("Value>", "DefaultValue>")] {
+        assert_eq!((volume(&readable).max(), volume(&readable).unusable), (Some(20.0), None));
+    }
+}
+
+#[test]
+fn procedures_and_equipment_are_found_however_they_are_named() {
+    let listed =
+        attributes("UsedEquipment=level;Count") + &plain("Own", "RequiredEquipment/VendorPump", "RefID=full");
+    let text =
+        with(&[("Fast", &listed)]).replace("Lib/ServiceProcedure", "Lib/ServiceProcedure/VendorProcedure");
+    let module = load(&text);
+    let names = Vec::from_iter(module.services[0].procedures[0].equipment.iter().map(|each| &each.name));
+    assert_eq!(names, ["Level", "Count", "Full"]);
+}

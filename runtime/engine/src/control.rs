@@ -29,13 +29,22 @@ pub(crate) enum Mode {
     /// Nothing but protective commands goes out.
     Held {
         reason: String,
-        /// Whether the recipe was moving and the services go on, so that a fault is met as if it still moved.
-        is_paused: bool,
+        /// Set if the services were left to go on, so that a fault is met as it would have been before.
+        pause: Option<Pause>,
     },
     /// The operator's Stop or Abort goes to the services in use.
     Ending { since: Time },
     /// There is no recipe, only the plant's rules to keep.
     Tending,
+}
+
+/// When a pause came.
+#[derive(Debug, Clone, Copy)]
+pub(crate) enum Pause {
+    /// While the recipe was moving.
+    Midway,
+    /// While it was on its way back from a hold.
+    Resuming,
 }
 
 /// What a batch that is not over is doing.
@@ -62,7 +71,9 @@ impl Mode {
     pub fn is_midway(&self) -> bool {
         matches!(
             self,
-            Self::Running(_) | Self::Checking { is_midway: true, .. } | Self::Held { is_paused: true, .. }
+            Self::Running(_)
+                | Self::Checking { is_midway: true, .. }
+                | Self::Held { pause: Some(Pause::Midway), .. }
         )
     }
 
@@ -72,6 +83,10 @@ impl Mode {
 
     pub fn ruled_out(&self) -> &[StateTest] {
         if let Self::Running(proof) = self { proof.ruled_out() } else { &[] }
+    }
+
+    pub fn is_paused(&self) -> bool {
+        matches!(self, Self::Held { pause: Some(_), .. })
     }
 
     fn is_halted(&self) -> bool {
@@ -165,7 +180,7 @@ impl Engine {
     pub(crate) fn hold(&mut self, reason: String) {
         if !self.kept.started {
             self.end(Outcome::Stopped, Some(reason));
-        } else if !self.mode.is_halted() || self.mode.is_midway() {
+        } else if !self.mode.is_halted() || self.mode.is_paused() {
             self.setbacks.retain(|(purpose, _), _| *purpose != Purpose::Batch);
             self.switch(Mode::Holding { reason });
         }
@@ -177,7 +192,7 @@ impl Engine {
             self.withdraw_forces(self.reach.owned.clone());
         }
         self.kept.ended = Some(outcome);
-        self.switch(Mode::Held { reason: String::new(), is_paused: false });
+        self.switch(Mode::Held { reason: String::new(), pause: None });
         self.record(Event::Ended { outcome, reason });
     }
 
@@ -227,7 +242,8 @@ impl Engine {
                 self.prove_anew();
             }
             Request::Pause if self.kept.started && !self.mode.is_halted() => {
-                self.rest(format!("{user} paused it"))
+                let pause = if self.mode.is_midway() { Pause::Midway } else { Pause::Resuming };
+                self.rest(format!("{user} paused it"), Some(pause))
             }
             Request::Pause | Request::Hold if !self.kept.started => {
                 self.hold(format!("{user} ended it before it began"))
@@ -258,9 +274,9 @@ impl Engine {
         self.record(Event::Note { message });
     }
 
-    fn rest(&mut self, reason: String) {
+    fn rest(&mut self, reason: String, pause: Option<Pause>) {
         self.record(Event::Held { reason: reason.clone() });
-        self.switch(Mode::Held { reason, is_paused: self.mode.is_midway() });
+        self.switch(Mode::Held { reason, pause });
     }
 
     /// The command that batch control has for a service now.
@@ -296,6 +312,7 @@ impl Engine {
         match self.mode {
             Mode::Checking { asked: None, .. } => self.ask_gate(),
             Mode::Checking { .. } => {}
+            Mode::Held { pause: Some(_), .. } => self.watch_pause(),
             Mode::Held { .. } => self.owed_hold = self.unheld(&self.owed_hold),
             Mode::Running(_) if self.kept.state.chart.progress == Progress::Finished => self.wind_up(),
             Mode::Running(_) => self.watch_steps(),
@@ -304,7 +321,7 @@ impl Engine {
                 let reason = reason.clone();
                 self.report_unreached(Command::Hold, is_to_hold);
                 self.owed_hold = self.unheld(&self.reach.in_use);
-                self.rest(reason);
+                self.rest(reason, None);
             }
             Mode::Holding { .. } => {}
             Mode::Tending => self.keep_watch(),

@@ -31,6 +31,13 @@ impl Engine {
         }
     }
 
+    /// The services go on in a pause, so windows and links count. A step's `timeout` starts again after it.
+    pub(crate) fn watch_pause(&mut self) {
+        if !(self.mode.is_midway() && self.watch_windows()) && !self.live.down.is_empty() {
+            self.watch_links(self.awaited_modules());
+        }
+    }
+
     /// A lost link is a fault once the batch has waited too long for that module.
     pub(crate) fn watch_links(&mut self, awaited: Vec<polgate_model::ModuleId>) {
         for (since, cause) in
@@ -38,7 +45,7 @@ impl Engine {
         {
             if self.has_come(since + self.timeouts.patience) {
                 let waited = Duration::from_secs(self.now.saturating_sub(since).as_secs());
-                self.only_lacks_links = self.kept.started;
+                self.only_lacks_links = self.kept.started && !self.mode.is_paused();
                 return self.hold(format!("{cause}; the batch waited {} for it", duration_text(waited)));
             }
         }

@@ -152,7 +152,7 @@ impl Engine {
         let kept = keys.recall(Batch { plant: &plant, chart: &chart }, memory)?;
         let mut engine = Self::new(plant, chart, keys, kept, timeouts, now);
         engine.journalled = Some(engine.kept.clone());
-        engine.mode = Mode::Held { reason: "it was interrupted".to_owned(), is_paused: false };
+        engine.mode = Mode::Held { reason: "it was interrupted".to_owned(), pause: None };
         engine.recover_flights();
         Some(engine)
     }

@@ -3,13 +3,19 @@
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use polgate_model::{
-    Atom, BatchState, Condition, EntryId, Move, Never, Party, Plant, PlantState, ServiceId, Target,
+    Atom, BatchState, Condition, EntryId, Move, Never, Party, Plant, PlantState, Rule, ServiceId,
+    ServiceState, State, Target,
 };
 
 use crate::Engine;
 
 /// The engine looks this many states ahead. It has modules to watch meanwhile.
 const MOST_STATES: usize = 1000;
+
+struct Ahead {
+    states: HashSet<PlantState>,
+    is_whole: bool,
+}
 
 impl Engine {
     /// The `never` that a command could make true, at once or as the modules go on by themselves in any order.
@@ -27,21 +33,25 @@ impl Engine {
         let mut after = before.clone();
         self.batch().apply_changes(&mut after, &outcome.changes);
         let near: BTreeSet<_> = plant.service_ids().filter(|&service| is_near(service)).collect();
-        let comes = |never: &Never, ahead: &HashSet<PlantState>| {
-            ahead.iter().any(|state| can_come_true(&never.condition, plant, state))
+        let comes = |never: &Never, Ahead { states, is_whole }: &Ahead, if_unsure: bool| {
+            // Beyond what was searched, a module may have taken the targets of its dependencies anywhere.
+            let is_free =
+                |service| !is_whole && if_unsure && near.contains(&service) && is_commanded(plant, service);
+            states.iter().any(|state| can_come_true(&never.condition, plant, state, &is_free))
         };
         let is_moved = |service| outcome.changes.iter().any(|change| change.service == service);
         let ahead = self.ahead(after, &near);
-        let mut met = nevers.into_iter().filter(|never| comes(never, &ahead));
+        let mut met = nevers.into_iter().filter(|never| comes(never, &ahead, true));
         // One that would come about all the same is no reason to keep a command from other services.
         let caused = met.find(|never| {
-            never.condition.services().any(is_moved) || !comes(never, &self.ahead(before.clone(), &near))
+            never.condition.services().any(is_moved)
+                || !comes(never, &self.ahead(before.clone(), &near), false)
         });
         caused.map(|never| plant.condition_text(&never.condition))
     }
 
     /// The states that these services can come to by their own changes and their modules' dependencies.
-    fn ahead(&self, from: BatchState, services: &BTreeSet<ServiceId>) -> HashSet<PlantState> {
+    fn ahead(&self, from: BatchState, services: &BTreeSet<ServiceId>) -> Ahead {
         let (batch, plant) = (self.batch(), &*self.plant);
         let is_theirs = |entry: EntryId| {
             plant[entry].enforced_by == Party::Module && services.contains(&plant[entry].target.service)
@@ -57,14 +67,32 @@ impl Engine {
                 }
             }
         }
-        seen
+        Ahead { is_whole: seen.len() < MOST_STATES, states: seen }
     }
 }
 
-/// Tries one service after another in each state that it can come to by itself.
-fn can_come_true(condition: &Condition, plant: &Plant, from: &PlantState) -> bool {
+/// Whether a module's own dependency gives this service a command.
+fn is_commanded(plant: &Plant, service: ServiceId) -> bool {
+    let mut rules = plant.dependencies.iter().filter(|rule| rule.enforced_by == Party::Module);
+    rules.any(|rule| {
+        rule.target.service == service && !matches!(rule.rule, Rule::Enable(_) | Rule::Disable(_))
+    })
+}
+
+/// Tries one service after another in each state that it can come to by itself, and a free one in all.
+fn can_come_true(
+    condition: &Condition,
+    plant: &Plant,
+    from: &PlantState,
+    is_free: &dyn Fn(ServiceId) -> bool,
+) -> bool {
     let Some(service) = condition.services().next() else { return condition.can_hold() };
-    let ahead = std::iter::successors(Some(from[service]), |&state| plant.own_change(service, state));
+    let ahead: Vec<_> = if is_free(service) {
+        let procedures = plant[service].procedure_ids();
+        procedures.flat_map(|procedure| State::ALL.map(|state| ServiceState::new(state, procedure))).collect()
+    } else {
+        std::iter::successors(Some(from[service]), |&state| plant.own_change(service, state)).collect()
+    };
     let mut rests = Vec::new();
     for state in ahead {
         let rest = condition.given(|atom| match atom {
@@ -75,5 +103,5 @@ fn can_come_true(condition: &Condition, plant: &Plant, from: &PlantState) -> boo
             rests.push(rest);
         }
     }
-    rests.iter().any(|rest| can_come_true(rest, plant, from))
+    rests.iter().any(|rest| can_come_true(rest, plant, from, is_free))
 }

@@ -35,7 +35,7 @@ impl Engine {
         let chart = &self.kept.state.chart;
         let is_handling = self.kept.handling_fault
             && chart.progress == Progress::Running
-            && matches!(self.mode, Mode::Running(_) | Mode::Checking { .. });
+            && (self.mode.is_midway() || matches!(self.mode, Mode::Checking { .. }));
         let Some(handler) = self.chart.on_fault.filter(|_| is_handling) else { return false };
         let unmoved = chart.active.get(&handler) == Some(&0);
         let restarts = self.chart.provisos().restarts_on_fault && !(unmoved && chart.active.len() == 1);

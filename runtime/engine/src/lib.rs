@@ -15,6 +15,7 @@
 mod control;
 mod deadlines;
 mod decide;
+mod deferral;
 mod doubt;
 mod engine;
 mod entry;

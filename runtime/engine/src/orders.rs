@@ -69,7 +69,7 @@ impl Engine {
         if !self.can_judge(target, &Footprint::of(plant, target)) {
             return Some("a service that it depends on is out of reach".to_owned());
         }
-        self.forbids(target).map(|never| format!("it would lead to `{never}`, which must never be"))
+        self.forbids(target).map(|never| format!("it could lead to `{never}`, which must never be"))
     }
 
     /// Records an operator's command and takes it on, or says why not. [`Output::Obeyed`] tells how it ends.

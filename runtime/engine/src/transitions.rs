@@ -15,7 +15,9 @@ impl Engine {
         if !self.mode.is_running() || !self.batch().is_ready(&self.kept.state.chart, transition) {
             return;
         }
-        if self.too_young(transition).is_some_and(|(_, ripe)| !self.has_come(ripe)) {
+        if self.too_young(transition).is_some_and(|(_, ripe)| !self.has_come(ripe))
+            || self.is_early_for(transition)
+        {
             return;
         }
         let chart = Arc::clone(&self.chart);
@@ -75,6 +77,12 @@ impl Engine {
         let chart = Arc::clone(&self.chart);
         let transition = &chart[id];
         self.fired_at.insert(id, self.now);
+        let windowed = self
+            .deferred_by(id)
+            .map(|(step, _)| step)
+            .filter(|step| chart.provisos().windows.contains_key(step));
+        let clock = transition.from.iter().find_map(|step| self.kept.clocks.get(step)).copied();
+        self.kept.clocks.extend(windowed.zip(clock));
         for step in &transition.from {
             self.kept.finished_at.remove(step);
             self.kept.clocks.remove(step);

@@ -47,9 +47,10 @@ impl Engine {
         if let Some(action) = self.batch().next_action(&self.kept.state.chart, step) {
             return vec![self.action_wait(step, action)];
         }
-        let wait = |&id: &TransitionId| match &self.chart[id].when {
-            when if *when == Condition::TRUE => "waits for the other branches".to_owned(),
-            when => format!("waits for {}", self.plant.condition_text(when)),
+        let wait = |&id: &TransitionId| match (self.deferred_by(id), &self.chart[id].when) {
+            (Some((next, action)), _) => self.action_wait(next, action),
+            (_, when) if *when == Condition::TRUE => "waits for the other branches".to_owned(),
+            (_, when) => format!("waits for {}", self.plant.condition_text(when)),
         };
         let least = self.chart.window(step).least;
         let ways = self.chart.leaving(step).iter();
@@ -81,6 +82,9 @@ impl Engine {
     }
 
     fn transition_wait(&self, id: TransitionId) -> String {
+        if let Some((step, action)) = self.deferred_by(id) {
+            return format!("step {} {}", self.chart[step].name, self.action_wait(step, action));
+        }
         if let Some((step, ripe)) = self.too_young(id) {
             let left = Duration::from_secs((ripe - self.now).as_secs_f64().ceil() as u64);
             return format!(
@@ -150,15 +154,18 @@ impl Engine {
             let read = Footprint::of(plant, target).reads.into_iter().map(|service| plant[service].module);
             read.chain(interlocks.flat_map(|lock| of_condition(&lock.allows))).collect::<Vec<_>>()
         };
+        let of_action = |action: &Action| match action.kind {
+            ActionKind::Command(target, _) => of_command(target),
+            ActionKind::Set(service, _) => vec![plant[service].module],
+            ActionKind::Write(input, _) => vec![plant[input].module],
+        };
         let of_move = |waiting| match waiting {
-            Move::Fire(transition) => of_condition(&self.chart[transition].when),
+            Move::Fire(transition) => match self.deferred_by(transition) {
+                Some((_, action)) => of_action(action),
+                None => of_condition(&self.chart[transition].when),
+            },
             Move::Act(step) => {
-                match self.batch().next_action(&self.kept.state.chart, step).map(|action| &action.kind) {
-                    Some(ActionKind::Command(target, _)) => of_command(*target),
-                    Some(ActionKind::Set(service, _)) => vec![plant[*service].module],
-                    Some(ActionKind::Write(input, _)) => vec![plant[*input].module],
-                    None => Vec::new(),
-                }
+                self.batch().next_action(&self.kept.state.chart, step).map(of_action).unwrap_or_default()
             }
             _ => Vec::new(),
         };

@@ -135,12 +135,17 @@ impl PlantParts {
         let unit_of = |signal: SignalId| self[signal].scale.unit();
         let common = comparison.terms().iter().find_map(|term| unit_of(term.0));
         let mut bound = comparison.bound();
+        // Beside a difference of two temperatures, one in another unit is a difference too.
+        let sum_in = |unit| {
+            comparison.terms().iter().filter(|term| unit_of(term.0) == unit).map(|term| term.1).sum::<f64>()
+        };
+        let has_difference = comparison.terms().iter().any(|term| sum_in(unit_of(term.0)) == 0.0);
         for &(signal, mut factor) in comparison.terms() {
             if let Some((own, common)) = unit_of(signal).zip(common).filter(|(own, common)| own != common)
                 && let Some((ratio, zero)) = own.ratio(common).zip(own.convert(0.0, common))
             {
                 factor = tidy(factor / ratio);
-                bound = tidy_sum(bound, tidy(factor * zero));
+                bound = if has_difference { bound } else { tidy_sum(bound, tidy(factor * zero)) };
             }
             text += match (text.is_empty(), factor < 0.0) {
                 (true, false) => "",

@@ -119,7 +119,9 @@ impl Project {
     /// Reads a condition that stands in no file. `name` says where it came from, such as a flag.
     pub fn condition(&self, name: &str, text: &str) -> Result<Condition, Diagnostics> {
         let mut report = Report::default();
-        report.sources.insert(Arc::new(Source::from_text(name, text)));
+        let source = Arc::new(Source::from_text(name, text));
+        report.sources.insert(Arc::clone(&source));
+        let text = &source.text;
         let origin = Origin { file: name.into(), line: 1, column: 1, span: 0..text.len() };
         let verbatim_at = (!text.contains('\n')).then_some(0);
         let condition =

@@ -83,6 +83,7 @@ pub(crate) fn together(charts: &[Arc<Chart>]) -> Arc<Chart> {
         let moved = |steps: &[StepId]| steps.iter().map(place).collect::<Vec<_>>();
         provisos.windows.extend(chart.provisos().windows.iter().map(|(step, window)| (place(step), *window)));
         provisos.if_active.extend(chart.provisos().if_active.iter().map(|(step, at)| (place(step), *at)));
+        provisos.deferred.extend(chart.provisos().deferred.iter().map(place));
         // Each recipe's questions are its own, also where the words are the same.
         let mut own = |atom: &Atom| match atom {
             Atom::Confirmed(question) => Atom::Confirmed(format!("{prefix}: {question}").into()).into(),

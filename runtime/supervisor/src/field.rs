@@ -151,7 +151,7 @@ impl Wanted {
     fn insert(&mut self, config: Config) -> Result<(), Error> {
         let first = config.module.nodes().next().map(|(.., node)| &node.id);
         let shares_nodes = |other: &&Config| {
-            other.endpoint == config.endpoint
+            other.endpoint.is_same_server(&config.endpoint)
                 && other.module.nodes().any(|(.., node)| Some(&node.id) == first)
         };
         if let Some(twin) = self.0.values().find(shares_nodes) {
@@ -184,6 +184,11 @@ impl Wanted {
         Ok(field)
     }
 
+    /// Makes do with the modules and nodes that are there, and keeps trying to reach the others.
+    pub fn make_do(&mut self) {
+        self.0.values_mut().for_each(|config| config.lenient = true);
+    }
+
     /// Connects to all at once, writing nothing. Every module that fails has its say.
     pub async fn connect(self, messages: &UnboundedSender<Message>) -> Result<Field, Vec<link::Error>> {
         let connect = |(name, mut config): (String, Config)| {
@@ -195,7 +200,13 @@ impl Wanted {
             let source = Arc::clone(&name);
             // Sending fails only once the run has returned, when nobody wants events any more.
             let report = move |event| drop(messages.send(Message::Link(Arc::clone(&source), event)));
-            async move { Link::connect(config, report).await.map(|link| (name, Arc::new(link))) }
+            async move {
+                let link = match Link::connect(config.clone(), report.clone()).await {
+                    Err(_) if config.lenient => Link::open(config, report),
+                    connected => connected,
+                };
+                link.map(|link| (name, Arc::new(link)))
+            }
         };
         let (mut field, mut errors) = (Field::default(), Vec::new());
         for connected in join_all(self.0.into_iter().map(connect)).await {
@@ -253,10 +264,9 @@ impl Field {
                     Part::Parameter(position, at) => {
                         narrow(live.services[ids.service(module, position).index()].parameter_mut(at), range)
                     }
-                    Part::Input(position) => read_unit(
-                        &mut live.inputs[ids.inputs[module.index()] + position].parameter.scale,
-                        range,
-                    ),
+                    Part::Input(position) => {
+                        narrow(&mut live.inputs[ids.inputs[module.index()] + position].parameter, range)
+                    }
                     Part::Signal(position) => {
                         read_unit(&mut live.signals[ids.signals[module.index()] + position].scale, range)
                     }
@@ -283,7 +293,7 @@ fn same_scale(plant: &PlantParts, signals: &[SignalId]) -> Result<(), link::Erro
     let units = || signals.iter().filter_map(|&signal| Some((signal, plant[signal].scale.unit()?)));
     let mut pairs = units().flat_map(|first| units().map(move |second| (first, second)));
     let Some(((first, one), (second, other))) =
-        pairs.find(|((_, a), (_, b))| a.convert(1.0, *b).is_some_and(|same| same != 1.0))
+        pairs.find(|((_, a), (_, b))| a.convert(1.0, *b).is_none_or(|same| same != 1.0))
     else {
         return Ok(());
     };

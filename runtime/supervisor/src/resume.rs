@@ -45,6 +45,7 @@ pub async fn resume(
         return Ok(Vec::new());
     }
     let mut start = Start::open(data, console, Wanted::default())?;
+    start.is_ending = matches!(how.request, Request::Stop | Request::Abort);
     let history = History::read(&start.store)?;
     let chosen: Vec<_> =
         history.interrupted.iter().filter(|(id, _)| how.only.is_none_or(|only| only == *id)).collect();

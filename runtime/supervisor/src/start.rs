@@ -35,12 +35,21 @@ pub(crate) struct Start<'a> {
     pub console: &'a mut Console,
     pub clock: Clock,
     pub wanted: Wanted,
+    /// Whether the batches are only to be stopped or aborted, which no module that is out of reach may prevent.
+    pub is_ending: bool,
     candidates: Vec<Candidate>,
 }
 
 impl<'a> Start<'a> {
     pub fn open(data: &Path, console: &'a mut Console, wanted: Wanted) -> Result<Self, Error> {
-        Ok(Self { store: Store::open(data)?, console, clock: Clock::start(), wanted, candidates: Vec::new() })
+        Ok(Self {
+            store: Store::open(data)?,
+            console,
+            clock: Clock::start(),
+            wanted,
+            is_ending: false,
+            candidates: Vec::new(),
+        })
     }
 
     pub fn add(
@@ -79,6 +88,9 @@ impl<'a> Start<'a> {
     ) -> Vec<Ending> {
         if self.candidates.is_empty() {
             return Vec::new();
+        }
+        if self.is_ending {
+            self.wanted.make_do();
         }
         let (sender, mut messages) = mpsc::unbounded_channel();
         let field = match std::mem::take(&mut self.wanted).connect(&sender).await {
@@ -123,14 +135,20 @@ impl<'a> Start<'a> {
 
     /// Checks the nodes, reads live limits and units, and takes back commands that a crash left standing.
     async fn commission(&mut self, field: &Field) -> Result<(), link::Error> {
+        let heeded = |cause| if self.is_ending { Ok(()) } else { Err(cause) };
         for Candidate { outfit, needs, memory, .. } in &mut self.candidates {
-            let plant = field.commission(&outfit.plant, needs).await?;
+            let commissioned = field.commission(&outfit.plant, needs).await;
+            commissioned.map(|plant| outfit.plant = Arc::new(plant)).or_else(heeded)?;
+            let plant = &outfit.plant;
             for service in
                 plant.service_ids().filter(|&service| memory.has_open_intent(&plant.service_name(service)))
             {
-                field[&plant[plant[service].module].name].withdraw(plant[service].position).await?;
+                field[&plant[plant[service].module].name]
+                    .withdraw(plant[service].position)
+                    .await
+                    .map(drop)
+                    .or_else(heeded)?;
             }
-            outfit.plant = Arc::new(plant);
         }
         Ok(())
     }

@@ -126,9 +126,12 @@ pub(super) fn until_ended(
         if announced.is_ok() {
             ended.await;
             let again = operator::ended();
-            setup
-                .terminal
-                .note("holding the batches; another signal leaves at once, with the services as they are");
+            // A stalled terminal must not keep the batches from being held.
+            let terminal = setup.terminal;
+            std::thread::spawn(move || {
+                terminal
+                    .note("holding the batches; another signal leaves at once, with the services as they are")
+            });
             signals.spawn(async {
                 again.await;
                 std::process::exit(Exit::Unfinished as i32);

@@ -106,6 +106,8 @@ fn signals_whose_live_units_differ_are_not_compared_as_bare_numbers() {
     show(0, 1010);
     show(1, 1013);
     rig.run().exits(4).says("it shows m, and is compared with B.HC30_LevelView_L10 in mm");
+    show(1, 1137);
+    rig.run().exits(4).says("in bar");
     show(1, 1010);
     rig.run().exits(0);
 }

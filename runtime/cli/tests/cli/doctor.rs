@@ -38,3 +38,11 @@ fn a_missing_node_is_named_and_a_module_out_of_reach_outranks_it() {
     assert_eq!(modules[0]["differences"][0]["kind"], "missing");
     assert_eq!(rig.sim.writes(), 0);
 }
+
+#[test]
+fn a_state_that_is_none_is_named() {
+    let rig = Rig::new(PLANT, "");
+    let node = rig.project.modules[0].description.services[0].control.node(Attr::StateCur).unwrap();
+    assert!(rig.sim.set_node(ModuleId::at(0), node, &polgate_model::Value::Number(260.0)));
+    rig.folder.run(&["doctor", "live.yaml"]).exits(1).says("shows 260, which is no state");
+}

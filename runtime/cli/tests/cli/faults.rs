@@ -248,6 +248,22 @@ fn a_batch_goes_on_by_itself_after_a_lost_link_if_the_plant_says_so_and_nothing_
     }
 }
 
+#[test]
+fn a_batch_is_aborted_although_one_of_its_modules_is_gone() {
+    let rig = Rig::new(
+        &format!("{PLANT}settings: {{patience: 1s}}"),
+        "do: [start: A.Dose, start: B.Stir, wait: after 1h]",
+    );
+    let mut run = rig.spawn(RUN);
+    run.shows("B.Stir took Start");
+    drop(run);
+    rig.runtime.block_on(rig.sim.end(A));
+    assert_eq!(rig.resume(&[]).exits(4).json()["outcome"], "held");
+    let aborted = rig.resume(&["--abort"]).exits(4).says("Abort did not reach A.Dose");
+    assert_eq!(aborted.json()["outcome"], "aborted");
+    assert_eq!(rig.taken("B.Stir"), [Start, polgate_model::Command::Abort]);
+}
+
 /// The program under another, such as a shell or strace.
 pub fn wrapped(rig: &Rig, wrapper: &[&str], arguments: &[&str]) -> Process {
     let inner = rig.folder.command(arguments);

@@ -135,6 +135,19 @@ fn a_routed_value_arrives_converted_and_goes_bad_with_its_source() {
 }
 
 #[test]
+fn a_routed_value_beyond_its_input_s_limits_arrives_as_bad() {
+    let plant = PLANT.replace("{unit: mbar}", "{unit: mbar, max: 2000}")
+        + "routes: [{from: A.Pressure, to: B.Upstream}]";
+    let rig = Rig::new(&plant, "do: {wait: confirmed \"Done?\"}");
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(1.5));
+    let mut run = rig.spawn(RUN);
+    eventually(|| rig.sim.input(InputId(0)) == Some(Value::Number(1500.0)));
+    rig.sim.set_signal(rig.signal("A.Pressure"), Some(2.5));
+    run.shows("beyond the input's limits");
+    eventually(|| rig.sim.input(InputId(0)).is_none());
+}
+
+#[test]
 fn questions_are_asked_at_the_terminal_and_the_answers_recorded() {
     let recipe = "steps: {a: [start: A.Dose], b: [complete: A.Dose]}
 transitions: [{from: a, to: b, when: 'A.Dose is Execute and confirmed \"Sample taken?\"'}, {from: b, to: end}]";

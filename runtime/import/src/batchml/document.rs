@@ -82,6 +82,12 @@ impl<'a> Element<'a> {
         self.verbatim().split_whitespace().collect::<Vec<_>>().join(" ")
     }
 
+    /// The text of all that it holds, with single spaces between its words.
+    pub fn whole_text(self) -> String {
+        let pieces = self.node.descendants().filter(Node::is_text).filter_map(|text| text.text());
+        pieces.flat_map(str::split_whitespace).collect::<Vec<_>>().join(" ")
+    }
+
     /// The text of the first child with this tag; empty if there is none.
     pub fn get(self, tag: &'static str) -> String {
         self.all(tag).next().map(Self::text).unwrap_or_default()

@@ -171,7 +171,8 @@ impl Lowering<'_> {
                 format!("{first} and {equipment} would both be the module {module}")
             }
             _ => {
-                if !equipment.to_lowercase().contains(&module.to_lowercase()) {
+                // Tools put a date before a module's name and a version after it.
+                if !equipment.split('_').chain([equipment]).any(|word| names_module(word, module)) {
                     self.notes.warn(
                         origin,
                         format!("the equipment `{equipment}` is taken to be the module {module}"),
@@ -300,14 +301,16 @@ impl Lowering<'_> {
         let mut asked: Vec<_> = transition
             .own
             .all("Condition")
-            .filter_map(|each| self.demand(transition, &each.text()))
+            .filter_map(|each| self.demand(transition, &each.whole_text()))
             .collect();
-        for annotation in transition.own.all("ConditionAnnotation").filter(|each| !each.text().is_empty()) {
-            match transition.own.all("Condition").all(|condition| condition.text().is_empty()) {
-                true => asked.extend(self.demand(transition, &annotation.text())),
+        for annotation in
+            transition.own.all("ConditionAnnotation").filter(|each| !each.whole_text().is_empty())
+        {
+            match transition.own.all("Condition").all(|condition| condition.whole_text().is_empty()) {
+                true => asked.extend(self.demand(transition, &annotation.whole_text())),
                 false => self.notes.warn(
                     &annotation.origin(),
-                    format!("the annotation `{}` is left out", annotation.text()),
+                    format!("the annotation `{}` is left out", annotation.whole_text()),
                 ),
             }
         }

@@ -110,6 +110,10 @@ pub fn start_project(folder: &Path, mtps: &[PathBuf]) -> Result<Started, StartEr
 
 /// Writes all of the files or none.
 fn write_new(files: Vec<(PathBuf, Vec<u8>)>) -> Result<Vec<PathBuf>, StartError> {
+    let mut folders = files.iter().flat_map(|(path, _)| path.ancestors().skip(1));
+    if let Some(file) = folders.find(|folder| folder.is_file()) {
+        return Err(StartError::Exists(file.to_owned()));
+    }
     let mut written = Vec::new();
     for (path, bytes) in files {
         let created = path.parent().map_or(Ok(()), fs::create_dir_all).and_then(|()| File::create_new(&path));

@@ -18,6 +18,13 @@ pub(crate) enum AmountError {
     Offset(Unit, Unit),
     #[error("in this comparison a temperature in {0} could be a reading or a difference; write it in {1}")]
     Compared(Unit, Unit),
+    #[error("a parameter was set in {0}, but for this arithmetic it has to be set in {1}")]
+    Set(Unit, Unit),
+    #[error(
+        "this adds temperatures whose units have different zeros, so one could be a reading or a difference; \
+         compare a difference with it, as in `T1 - T2 > Margin`"
+    )]
+    Zeros,
     #[error("a signal can be multiplied or divided only by a number, and divided by none that is zero")]
     NotLinear,
     #[error("a number in this comparison is too large")]
@@ -39,6 +46,8 @@ pub(crate) struct Amount {
     has_signals: bool,
     /// Whether a number was added to its signals. That makes of a reading either a reading or a difference.
     is_shifted: bool,
+    /// Whether one of its signals was converted as a reading from a unit with another zero.
+    is_rezeroed: bool,
     /// The unit of a bare number beside it, if that is not its own: a parameter's, which was given in another.
     declared: Option<Unit>,
 }
@@ -51,6 +60,7 @@ impl Amount {
             readings: 0.0,
             has_signals: false,
             is_shifted: false,
+            is_rezeroed: false,
             declared: None,
         }
     }
@@ -76,7 +86,7 @@ impl Amount {
 
     pub fn absolute(self) -> Result {
         let mut cases = Vec::new();
-        for (when, value) in self.cases {
+        for (when, value) in self.cases.clone() {
             let negative = comparison(value.clone(), Relation::Less, Linear::default())?;
             cases.push((Condition::all([when.clone(), negative.clone()]), value.clone().scaled(-1.0)));
             cases.push((Condition::all([when, !negative]), value));
@@ -85,8 +95,10 @@ impl Amount {
         if cases.len() > MAX_CASES {
             return Err(AmountError::TooManyCases);
         }
-        // A magnitude is a difference.
-        Ok(Self { cases, readings: 0.0, ..self })
+        self.check_zeros()?;
+        // That of a reading and a number is a distance. That of a reading alone is in doubt.
+        let readings = if self.is_shifted { 0.0 } else { self.readings };
+        Ok(Self { cases, readings, is_shifted: true, ..self })
     }
 
     pub fn plus(self, other: Self) -> Result {
@@ -99,25 +111,27 @@ impl Amount {
             readings: left.readings + right.readings,
             has_signals,
             is_shifted: left.is_shifted || right.is_shifted || left.has_signals != right.has_signals,
+            is_rezeroed: left.is_rezeroed || right.is_rezeroed,
             declared: left.declared.or(right.declared).filter(|_| !has_signals),
         })
     }
 
     pub fn times(self, other: Self) -> Result {
         match (self.factor(), other.factor()) {
-            (_, Some(factor)) => Ok(self.scaled(factor)),
-            (Some(factor), _) => Ok(other.scaled(factor)),
+            (_, Some(factor)) => self.by_a_number(factor),
+            (Some(factor), _) => other.by_a_number(factor),
             _ => Err(AmountError::NotLinear),
         }
     }
 
     pub fn over(self, other: &Self) -> Result {
         let divisor = other.factor().filter(|&divisor| divisor != 0.0).ok_or(AmountError::NotLinear)?;
-        Ok(self.scaled(1.0 / divisor))
+        self.by_a_number(1.0 / divisor)
     }
 
     pub fn compare(self, relation: Relation, other: Self) -> Result<Condition> {
         let (left, right) = self.in_one_unit(other, true)?;
+        [&left, &right].into_iter().try_for_each(|side| side.check_zeros())?;
         let cases = left.pairs(&right, |a, b| comparison(a, relation, b))?;
         Ok(Condition::any(cases.into_iter().map(|(when, holds)| Condition::all([when, holds]))))
     }
@@ -128,6 +142,19 @@ impl Amount {
             [(_, value)] if self.unit.is_none() => value.as_number(),
             _ => None,
         }
+    }
+
+    fn by_a_number(self, factor: f64) -> Result {
+        match self.unit.zip(self.declared) {
+            Some((set, declared)) => Err(AmountError::Set(set, declared)),
+            None => Ok(self.scaled(factor)),
+        }
+    }
+
+    /// Readings with different zeros have a difference and a mean, but no sum.
+    fn check_zeros(&self) -> Result<()> {
+        let has_meaning = [0.0, 1.0].iter().any(|whole| (self.readings.abs() - whole).abs() < 1e-9);
+        if self.is_rezeroed && !has_meaning { Err(AmountError::Zeros) } else { Ok(()) }
     }
 
     fn scaled(self, by: f64) -> Self {
@@ -166,7 +193,7 @@ impl Amount {
             }
             (Some(unit), None) | (None, Some(unit)) => {
                 let declared = self.declared.or(other.declared);
-                return declared.map_or(Ok((self, other)), |to| Err(AmountError::Compared(unit, to)));
+                return declared.map_or(Ok((self, other)), |to| Err(AmountError::Set(unit, to)));
             }
             _ => return Ok((self, other)),
         };
@@ -174,6 +201,8 @@ impl Amount {
         let is_beside_a_reading = compared && self.is_a_reading();
         let readings = match (self.has_signals, other.has_signals) {
             _ if zero == 0.0 => 0.0,
+            (_, true) if self.readings == 0.0 && compared => 0.0,
+            (_, true) if self.readings == 0.0 && other.readings != 0.0 => return Err(AmountError::Zeros),
             (_, true) if !other.is_shifted || other.readings == 0.0 || is_beside_a_reading => other.readings,
             (true, false) if is_beside_a_reading || self.readings == 0.0 => self.readings,
             (false, _) if compared => 1.0,
@@ -187,7 +216,8 @@ impl Amount {
             reading.map_or_else(|| value.scaled(ratio).plus(Linear::number(zero * readings)), Linear::number)
         };
         let cases = other.cases.into_iter().map(|(when, value)| (when, convert(value))).collect();
-        Ok((self, Self { cases, unit: Some(to), ..other }))
+        let is_rezeroed = other.is_rezeroed || other.has_signals && readings != 0.0;
+        Ok((self, Self { cases, unit: Some(to), is_rezeroed, ..other }))
     }
 }
 

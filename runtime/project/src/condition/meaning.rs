@@ -3,6 +3,7 @@
 use polgate_model::{Atom, Comparison, Condition, Origin, Relation, SignalId, StateTest, ValueKind};
 
 use super::amount::AmountError;
+use super::kinds::by_kinds;
 use super::syntax::{self, Expression, Form};
 use super::{Amount, NamedConditions};
 use crate::Code;
@@ -137,23 +138,7 @@ impl Resolver<'_> {
     ) -> Option<Condition> {
         let (left, right) = self.amount(left, report).zip(self.amount(right, report))?;
         let condition = reported(left.compare(relation, right), origin, report)?;
-        Some(condition.map(&mut |atom| self.two_valued(atom)))
-    }
-
-    /// A binary signal is 0 or 1, so a comparison of one is a switch, its opposite or a constant.
-    fn two_valued(self, atom: &Atom) -> Condition {
-        if let Atom::Signal(comparison) = atom
-            && let [(signal, _)] = *comparison.terms()
-            && self.scope.plant[signal].kind == ValueKind::Binary
-        {
-            let on = Condition::from(Atom::Signal(Comparison::switch(signal)));
-            return match [0.0, 1.0].map(|value| comparison.truth(|_| Some(value)) == Some(true)) {
-                [false, true] => on,
-                [true, false] => !on,
-                [always, _] => Condition::Constant(always),
-            };
-        }
-        atom.clone().into()
+        Some(condition.map(&mut |atom| by_kinds(self.scope.plant, atom)))
     }
 
     fn amount(self, Expression { origin, form }: &Expression, report: &mut Report) -> Option<Amount> {

@@ -1,6 +1,7 @@
 //! The language of conditions: `syntax` reads it, `meaning` resolves it against a plant.
 
 mod amount;
+mod kinds;
 mod meaning;
 mod named;
 mod syntax;

@@ -26,6 +26,13 @@ impl NamedConditions {
         let mut named = Self(entries.iter().map(|(name, _)| (name.value.clone(), None)).collect());
         let mut waiting: BTreeMap<&str, Expression> = BTreeMap::new();
         for (name, node) in entries {
+            if ["true", "false"].iter().any(|word| name.value.eq_ignore_ascii_case(word)) {
+                report.error(
+                    Code::Rule,
+                    &name.origin,
+                    format!("`{}` is a constant, and cannot be a name", name.value),
+                );
+            }
             let expression = node.text("a condition", report).and_then(|text| report.ok(syntax::parse(text)));
             waiting.extend(expression.map(|expression| (name.value.as_str(), expression)));
         }

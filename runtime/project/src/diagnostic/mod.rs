@@ -12,6 +12,7 @@ use serde::Serialize;
 use crate::Sources;
 
 pub(crate) use report::{Report, every};
+pub(crate) use suggestion::{looks_like, skeleton};
 
 macro_rules! codes {
     ($($(#[$doc:meta])* $code:ident = $name:literal,)*) => {

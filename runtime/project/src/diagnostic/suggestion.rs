@@ -11,7 +11,7 @@ impl Diagnostic {
         let likeness = |name: &str| strsim::normalized_damerau_levenshtein(&written, &name.to_lowercase());
         let scored = candidates.iter().rev().map(|&name| (likeness(name), name));
         match scored.max_by(|a, b| a.0.total_cmp(&b.0)) {
-            Some((_, name)) if is_decomposed(&written) != is_decomposed(name) && skeleton(&written) == skeleton(name) => {
+            Some((_, name)) if looks_like(&written, name) => {
                 self.help(format!("`{name}` looks the same, but only one of the two stores its accents as characters of their own; copy it"))
             }
             Some((score, name)) if score >= 0.5 => self.help(format!("did you mean `{name}`?")),
@@ -24,6 +24,11 @@ impl Diagnostic {
     }
 }
 
+/// Whether two names may differ only in how their accents are stored.
+pub(crate) fn looks_like(one: &str, other: &str) -> bool {
+    is_decomposed(one) != is_decomposed(other) && skeleton(one) == skeleton(other)
+}
+
 fn is_accent(c: char) -> bool {
     matches!(c, '\u{300}'..='\u{36f}')
 }
@@ -34,7 +39,7 @@ fn is_decomposed(name: &str) -> bool {
 }
 
 /// The name with every accented letter made the same, however it is stored.
-fn skeleton(name: &str) -> String {
+pub(crate) fn skeleton(name: &str) -> String {
     let mut letters = String::new();
     for c in name.to_lowercase().chars() {
         if is_accent(c) {

@@ -47,11 +47,12 @@ pub(super) fn add_module(name: &Text, binding: Option<&Binding>, parts: &mut Pla
             name: own.inputs.lookup.short(position).to_owned(),
             kind: kind(input.kind),
             scale: signal_scale(input),
-            // An MTP's scale is for display and binds nothing. Limits in the plant file do.
+            // An MTP's scale is for display and binds nothing. Its limits do, and those in the plant file.
             limits: if own.inline {
                 assembly.limits(input.min(), input.max(), input.line)
             } else {
-                Vec::new()
+                let [min, max] = [Attr::VMin, Attr::VMax].map(|role| input.assembly.number(role));
+                assembly.limits(min, max, input.line)
             },
             texts: input.enumeration.clone().into_iter().collect(),
             unusable: input.value().is_none().then(|| "the MTP gives it no OPC UA node".to_owned()),

@@ -1,15 +1,21 @@
 //! `uses`: equipment that only one service may hold at a time.
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::{BTreeMap, HashMap, HashSet};
 
-use polgate_model::{Atom, Claim, Condition, Never, ProcedureId, ServiceId, State, StateTest};
+use polgate_model::{
+    Atom, Author, Claim, Condition, Never, PlantParts, ProcedureId, ServiceId, State, StateTest,
+};
 
-use crate::diagnostic::Report;
+use crate::Code;
+use crate::diagnostic::{Report, looks_like, skeleton};
 use crate::names::Scope;
 use crate::source::Text;
 use crate::yaml::Node;
 
 const MAX_PAIRED: usize = 32;
+
+/// By the name of the equipment.
+type Holders = BTreeMap<String, BTreeMap<ServiceId, Vec<Holding>>>;
 
 /// One service's hold on one piece of equipment.
 pub(super) struct Holding {
@@ -44,8 +50,8 @@ pub(super) fn read(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Repo
 }
 
 /// That no two services hold the same equipment at once.
-pub(super) fn conflicts(holdings: Vec<Holding>) -> Vec<Never> {
-    let mut holders = BTreeMap::<String, BTreeMap<ServiceId, Vec<Holding>>>::new();
+pub(super) fn conflicts(holdings: Vec<Holding>, plant: &PlantParts, report: &mut Report) -> Vec<Never> {
+    let mut holders = Holders::new();
     for holding in holdings {
         holders
             .entry(holding.equipment.clone())
@@ -54,11 +60,44 @@ pub(super) fn conflicts(holdings: Vec<Holding>) -> Vec<Never> {
             .or_default()
             .push(holding);
     }
+    check_names(&holders, plant, report);
     let mut nevers = Vec::new();
     for by_service in holders.into_values() {
-        exclude(&by_service.into_values().collect::<Vec<_>>(), &mut nevers);
+        let services: Vec<_> = by_service.into_values().collect();
+        let size: usize = services.iter().flatten().map(|held| held.during.atoms().count()).sum();
+        if report.expand(size * services.len().min(MAX_PAIRED), &services[0][0].claim.origin).is_none() {
+            break;
+        }
+        exclude(&services, &mut nevers);
     }
     nevers
+}
+
+/// Equipment is declared nowhere, so a slip in a name would lose an exclusion unnoticed.
+fn check_names(holders: &Holders, plant: &PlantParts, report: &mut Report) {
+    let mut spellings = HashMap::new();
+    for (name, services) in holders {
+        let mut written = services.values().flatten().filter(|held| held.claim.author != Author::Mtp);
+        let Some(Holding { claim: Claim { origin, .. }, .. }) = written.next() else { continue };
+        let of_mtps = services.keys().map(|&service| format!("{}.{name}", plant[plant[service].module].name));
+        let pieces =
+            name.split(',').flat_map(|piece| piece.split(" - ")).map(|piece| piece.trim().to_owned());
+        let squeezed = String::from_iter(name.to_lowercase().split_whitespace());
+        let alike = spellings.insert(skeleton(&squeezed), (squeezed.clone(), name.clone()));
+        let alike = alike
+            .filter(|(other, _)| *other == squeezed || looks_like(other, &squeezed))
+            .map(|other| other.1);
+        let meant =
+            of_mtps.chain(pieces).find(|other| other != name && holders.contains_key(other)).or(alike);
+        if let Some(meant) = meant {
+            let message = format!("the equipment `{name}` would not be the same as `{meant}`");
+            report
+                .error(Code::Rule, origin, message)
+                .help("write each name alike, and several as [one, other]");
+        } else if services.len() == 1 {
+            report.warn(Code::Rule, origin, format!("no other service uses `{name}`, so it keeps none out"));
+        }
+    }
 }
 
 /// Pair by pair, which explains best. Many holders are set half against half, since pairs grow quadratically.

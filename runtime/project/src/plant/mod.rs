@@ -100,7 +100,7 @@ pub(crate) fn read(
         let site = plugins::Site { resolver, bindings, connections: &connections };
         plugins::read(fields.items("plugins"), hosting, site, &mut paths, report)
     });
-    nevers.extend(equipment::conflicts(holdings));
+    nevers.extend(equipment::conflicts(holdings, &parts, report));
     routes::check(&routes, &parts, report);
 
     let mut parts = PlantParts { dependencies, nevers, routes, ..parts };

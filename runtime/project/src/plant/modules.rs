@@ -57,6 +57,7 @@ pub(super) fn read(
                     (loaded.entry(path.clone()).or_insert_with(load).clone()?, Some(path))
                 }
             };
+            report.expand(size(&description), &name.origin)?;
             Some(Binding {
                 endpoint: endpoint.or_else(|| description.endpoint.clone()),
                 description,
@@ -68,6 +69,13 @@ pub(super) fn read(
         assemble::add_module(name, binding.as_ref(), parts, names);
         binding
     }))
+}
+
+/// What a module counts towards a file's limit on expansion.
+fn size(module: &mtp::Module) -> usize {
+    let procedures = module.services.iter().flat_map(|service| &service.procedures);
+    let parts: usize = procedures.map(|procedure| 10 + procedure.parameters.len()).sum();
+    100 + 4 * (parts + module.signals.len() + module.inputs.len())
 }
 
 fn endpoint(fields: &Fields<'_>, report: &mut Report) -> Option<String> {

@@ -12,6 +12,7 @@ use crate::source::Text;
 use crate::{Code, Source};
 
 const MAX_DEPTH: usize = 64;
+const MAX_VALUES: usize = 1_000_000;
 /// How much aliases may add to a file, counting a value as its length in bytes and at least 16.
 const MAX_ALIASED: usize = 64 << 20;
 
@@ -19,8 +20,15 @@ const MAX_ALIASED: usize = 64 << 20;
 pub(crate) fn parse(source: &Arc<Source>, report: &mut Report) -> Option<Node> {
     report.sources.insert(source.clone());
     let offsets = (!source.text.is_ascii()).then(|| source.text.char_indices().map(|(at, _)| at).collect());
-    let mut builder =
-        Builder { source, offsets, open: Vec::new(), anchors: HashMap::new(), aliased: 0, root: None };
+    let mut builder = Builder {
+        source,
+        offsets,
+        open: Vec::new(),
+        anchors: HashMap::new(),
+        aliased: 0,
+        values: 0,
+        root: None,
+    };
     for event in Parser::new_from_str(&source.text) {
         match event {
             Ok((event, span)) => builder.take(event, span, report)?,
@@ -54,6 +62,7 @@ struct Builder<'a> {
     open: Vec<Open>,
     anchors: HashMap<usize, (Node, Extent)>,
     aliased: usize,
+    values: usize,
     root: Option<Node>,
 }
 
@@ -130,6 +139,14 @@ impl Builder<'_> {
 
     fn add(&mut self, node: Node, extent: Extent, anchor: usize, report: &mut Report) -> Option<()> {
         self.within_depth(extent.depth, &node.origin, report)?;
+        self.values += 1;
+        if self.values > MAX_VALUES {
+            return report.fail(
+                Code::Limit,
+                &node.origin,
+                format!("the file has more than {MAX_VALUES} keys and values"),
+            );
+        }
         if anchor != 0 {
             self.anchors.insert(anchor, (node.clone(), extent));
         }
@@ -201,13 +218,13 @@ fn map(children: Vec<Node>, report: &mut Report) -> Content {
     let mut lines = HashMap::new();
     for [key, value] in children.as_chunks().0 {
         let Some(name) = key.text("a name as key", report) else { continue };
-        if name.value == "<<" {
+        if let Some(first) = lines.insert(name.value.as_str(), name.origin.line) {
+            let message = format!("the key `{}` is given twice", name.value);
+            report.error(Code::Repeated, &name.origin, message).help(format!("it is also on line {first}"));
+        } else if name.value == "<<" {
             merged.extend(
                 value.items().iter().filter_map(|other| other.entries("a map to merge", report)).flatten(),
             );
-        } else if let Some(first) = lines.insert(name.value.as_str(), name.origin.line) {
-            let message = format!("the key `{}` is given twice", name.value);
-            report.error(Code::Repeated, &name.origin, message).help(format!("it is also on line {first}"));
         } else {
             entries.push((name.clone(), value.clone()));
         }

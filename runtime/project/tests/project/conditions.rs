@@ -39,6 +39,8 @@ fn conditions_mean_what_they_say() {
         ("abs(A.X - 5) < 1", "(A.X < 5 and -A.X < -4) or (not A.X < 5 and A.X < 6)"),
         ("A.On == false", "not A.On"),
         ("A.On == 1", "A.On"),
+        ("A.On + A.X > 3", "(A.On and A.X > 2) or (not A.On and A.X > 3)"),
+        ("A.On + A.On >= 3", "false"),
         ("A.L > $v * $n", "A.L > 1.5"),
         ("$t > 20 °C and $t < 30 °C", "true"),
         ("not $yes", "false"),
@@ -94,6 +96,8 @@ fn a_temperature_that_could_be_a_reading_or_a_difference_is_refused() {
         "A.T - 60 °C >= 5 K",
         "5 K < A.T - 60",
         "A.T / 2 > 100 °F",
+        "abs(A.T) < 300 K",
+        "A.T + B.T < 50",
         "A.T - 20 > B.T - 300",
         "A.T + (B.T - 300) > 5",
     ] {
@@ -118,7 +122,8 @@ fn a_parameter_counts_in_its_own_unit_however_it_is_set() {
         ("2 l", "2000 ml", "A.L >= $p - 0.5", "A.L >= 1.5"),
         ("{unit: l}", "2000 ml", "A.L >= $p - 0.5", "A.L >= 1.5"),
         ("60 °C", "140 °F", "A.T >= $p", "A.T >= 60"),
-        ("60 °C", "140 °F", "A.T >= $p - 5", "write it in °C"),
+        ("60 °C", "140 °F", "A.T >= $p - 5", "has to be set in °C"),
+        ("60 °C", "140 °F", "A.T >= $p * 1.1", "has to be set in °C"),
         ("2 °C", "3 K", "A.T - B.T < $p", "A.T - B.T < 3"),
         ("{default: 2, max: 10}", "0.05 m3", "A.L > $p", "has a unit, and its max has none"),
         ("2 h", "3", "after $p", "after 3h"),
@@ -129,4 +134,35 @@ fn a_parameter_counts_in_its_own_unit_however_it_is_set() {
         let found = read(declared, set, when);
         assert!(found.contains(said), "{declared}, {set}: {found}");
     }
+}
+
+#[test]
+fn a_margin_in_kelvin_is_a_difference_on_either_side() {
+    let text =
+        "version: 1\nmodules: {A: {signals: {T: {unit: °C}, U: {unit: °C}, Margin: {unit: K}, N: integer}}}";
+    let project = polgate_project::Project::from_text("plant.yaml", text).unwrap();
+    let truth = |when: &str, values: [f64; 4]| {
+        project.condition("when", when).unwrap().truth(|atom| match atom {
+            polgate_model::Atom::Signal(comparison) => {
+                comparison.truth(|signal| Some(values[signal.index()]))
+            }
+            _ => None,
+        })
+    };
+    for when in ["A.T - A.U > A.Margin", "A.Margin < A.T - A.U", "abs(A.T - A.U) > A.Margin"] {
+        assert_eq!(
+            [24.0, 26.0].map(|t| truth(when, [t, 20.0, 5.0, 0.0])),
+            [Some(false), Some(true)],
+            "{when}"
+        );
+        let shown = project.plant.condition_text(&project.condition("when", when).unwrap());
+        assert!(!shown.contains("273"), "{shown}");
+    }
+    for when in ["A.T > A.U + A.Margin", "A.T - A.U - A.Margin > 0"] {
+        assert!(
+            project.condition("when", when).unwrap_err().to_string().contains("different zeros"),
+            "{when}"
+        );
+    }
+    assert!(!project.condition("when", "A.N == 1.5").unwrap().can_hold());
 }

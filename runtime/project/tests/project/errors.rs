@@ -64,6 +64,11 @@ fn mistakes_in_a_plant() {
         ("conditions: {a: §a or A.On}", "leads back to itself"),
         ("uses: {§C.Run: pump}", "no module `C`"),
         ("uses: {B.Run: §[]}", "found nothing"),
+        ("uses: {B.Run: Pump, A.Dose: §pump}", "`pump` would not be the same as `Pump`"),
+        ("uses: {B.Run: Ru\u{308}hrer, A.Dose: §Rührer}", "would not be the same"),
+        ("uses: {B.Run: pump, A.Dose: §'pump, scale'}", "would not be the same as `pump`"),
+        ("conditions: {§False: A.On}", "cannot be a name"),
+        ("settings: {<<: {patience: 1s}, §<<: {patience: 2s}}", "given twice"),
         ("connections: [{from: A, to: §A}]", "two different modules"),
         ("connections: [§{from: A, to: B, guards: B.Run, compare: []}]", "something to `compare`"),
         (

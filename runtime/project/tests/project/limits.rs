@@ -53,3 +53,17 @@ fn long_conditions_and_long_recipes_load() {
     let chart = recipe(&plant(""), "do: {times: 2000, repeat: {run: A.Inert}}");
     assert_eq!((chart.steps.len(), chart.steps[3998].name.as_str()), (4001, "run_A.Inert_2000"));
 }
+
+#[test]
+fn values_modules_and_shared_equipment_are_limited() {
+    is_past(load(&format!("description: [{}]", "0,".repeat(1_000_001))), "keys and values");
+    let modules = |count, more: &str| {
+        let others = String::from_iter((1..count).map(|at| format!("  M{at}: *m\n")));
+        let text = format!("version: 1\nmodules:\n  M0: &m {{services: {{S: continuous}}}}\n{others}{more}");
+        Project::from_text("plant.yaml", &text)
+    };
+    is_past(modules(30_000, ""), "4000000 parts");
+    let pieces = String::from_iter((0..3000).map(|at| format!("e{at},")));
+    let users = String::from_iter((1..32).map(|at| format!("  M{at}.S: *all\n")));
+    is_past(modules(32, &format!("uses:\n  M0.S: &all [{pieces}]\n{users}")), "4000000 parts");
+}

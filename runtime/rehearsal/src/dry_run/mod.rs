@@ -32,7 +32,7 @@ const ANSWER: Duration = Duration::from_secs(30);
 const LIMIT: Duration = Duration::from_secs(30 * 24 * 3600);
 /// Beyond these a dry run gives up, so that it ends whatever the recipe and the scenario do.
 const MOST_STEPS: usize = 50_000;
-const MOST_WORK: u64 = 5_000_000;
+const WORK_PER_STEP: usize = 100;
 /// A try with other made-up signals is given up once it has run each step this often, on average.
 const TRIAL_ROUNDS: usize = 200;
 
@@ -166,7 +166,7 @@ impl Stage<'_> {
     fn play(&mut self, most_steps: usize, cancel: Option<&AtomicBool>) -> (Outcome, Option<String>) {
         let limit = self.scenario.limit.unwrap_or(LIMIT);
         let mut cause = "it takes more work than a dry run allows".to_owned();
-        for _ in 0..MOST_WORK {
+        for _ in 0..most_steps * WORK_PER_STEP {
             self.watch();
             if cancel.is_some_and(|cancel| cancel.load(Ordering::Relaxed)) {
                 cause = "it was cancelled".to_owned();

@@ -281,6 +281,12 @@ events: [{at: 5 min, set: B.Heat, to: 120}, {at: 10 min, set: A.Level, to: 10}]"
         300,
         "B.Cool",
     );
+    let calm = "signals: {B.Heat: 20, A.Level: 0}\nevents: [{at: 50s, set: A.Level, to: 10}]";
+    ends(&run(rules, &block("{run: A.Fill, at_most: 90s}"), calm), Outcome::Held, 90, "greatest duration");
+    let synced = "dependencies:
+  - {sync: B.Stir.Start, with: A.Fill.Start, enforced_by: module}
+  - {enable: B.Stir.Start, when: A.Level > 5, enforced_by: module}";
+    ends(&run(synced, &block("[run: A.Fill]"), scenario), Outcome::Completed, 300, "B.Cool");
     ends(&run(rules, &block("{run: A.Fill, timeout: 1 min}"), scenario), Outcome::Held, 60, "timeout");
 }
 

@@ -74,6 +74,23 @@ fn a_fault_during_a_pause_is_met_as_at_any_other_time() {
 }
 
 #[test]
+fn a_window_and_a_lost_link_count_during_a_pause() {
+    let mut bench =
+        Bench::new("", "do: {run: A.Dose, until: after 1h, at_most: 10s}\non_fault: [stop: A.Dose]");
+    bench.pass(5.0).ask(Request::Pause).pass(20.0).ends(Outcome::Stopped);
+    let mut bench = Bench::new("", "do: [start: B.Stir, {run: A.Dose, until: A.Level > 90}]");
+    bench.signal("A.Level", Some(0.0)).pass(5.0).ask(Request::Pause).link("A.Dose", false).pass(60.0);
+    bench.holds_for("the link to A is down").has_sent("B.Stir.Start A.Dose.Start B.Stir.Hold");
+    assert!(!bench.engine().is_held_for_a_link());
+}
+
+#[test]
+fn an_interrupt_is_no_way_round_a_command_that_is_never_accepted() {
+    let rules = "dependencies: [{enable: A.Fill.Start, when: B.Cool is Execute}]";
+    Bench::new(rules, "do: {interruptible: [run: A.Fill], when: B.Heat > 90}").ends(Outcome::Refused);
+}
+
+#[test]
 fn a_second_fault_holds_the_batch_or_begins_the_steps_anew() {
     let handler = "{stop: A.Dose, if: active}, wait: after 10s, {abort: B.Stir, if: active}";
     let twice = |further| {

@@ -108,3 +108,11 @@ def test_markup_in_a_name_stays_text(unopened_room, visit):
     assert "<img" not in download.value.path().read_text()
     go(page, "Log")
     shows(rows(main, question), user)
+
+
+def test_a_new_role_reaches_an_open_page(room, visit):
+    batch = room.run("feed", FEED)
+    stop = button(visit("vera", f"batches/{batch}").get_by_role("main"), f"Stop batch {batch}")
+    expect(stop).to_be_disabled()
+    room.start("user", "role", "vera", "operator", "--data", room.data).wait_for("new role")
+    expect(stop).to_be_enabled()

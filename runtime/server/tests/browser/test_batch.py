@@ -176,3 +176,18 @@ def test_a_timeout_is_an_alarm_and_abort_ends_the_batch_on_a_tablet(room, visit)
     expect(panel(page, "CM05").get_by_role("link", name=re.compile("^Temper "))).to_contain_text("Aborted")
     go(page, "Batches")
     expect(rows(page, "late")).to_contain_text("Aborted")
+
+
+def test_reads_that_hang_leave_a_connection_for_abort(room, visit):
+    room.run("feed", FEED)
+    page = visit("otto", "batches")
+    hanging = []
+    page.route("**/api/trends*", lambda route: hanging.append(route))
+    signals = room.api("GET", "/plant")["modules"][1]["signals"][:6]
+    page.goto(f"{room.url}/#/trends?" + "&".join(f"signal={signal}" for signal in signals))
+    expect(page.get_by_role("main")).to_contain_text(signals[-1])
+    page.wait_for_timeout(500)
+    assert 0 < len(hanging) <= 2
+    for route in hanging:
+        route.continue_()
+    page.unroute_all(behavior="wait")

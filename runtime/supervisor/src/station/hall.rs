@@ -1,6 +1,6 @@
 //! The station's own thread: the loop between links, engines and callers, and services changing hands.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -32,8 +32,8 @@ pub(super) struct Hall {
     /// By module of the station's plant.
     pub seen: Vec<Seen>,
     pub traffic: Traffic,
-    /// The signals of each comparison in a rule that reads a unit which only a module knows.
-    pub unconverted: BTreeSet<Vec<SignalId>>,
+    /// The comparisons whose [scales](super::scales) have to be checked.
+    pub unconverted: BTreeMap<Vec<SignalId>, u64>,
     pub is_closing: bool,
 }
 

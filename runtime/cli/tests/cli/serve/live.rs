@@ -164,4 +164,5 @@ fn a_standard_error_that_nobody_reads_stalls_nothing() {
     room.alarm("link");
     rig.sim.set_signal(rig.signal("B.Pressure"), Some(2.5));
     room.until(|state| state["values"]["B.Pressure"] == 2.5);
+    room.close();
 }

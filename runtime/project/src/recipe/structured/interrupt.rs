@@ -1,6 +1,6 @@
 //! `interruptible`: ways out of a block, which are open wherever it waits.
 
-use polgate_model::{Atom, Command, Condition, Origin, PlantParts, Rule, State, StateTest, StepId, Target};
+use polgate_model::{Condition, Origin, StepId};
 
 use super::{Context, Lowering};
 use crate::Code;
@@ -57,23 +57,15 @@ impl Lowering<'_> {
 
     /// Where the next action can be made, once no interrupt has been taken.
     ///
-    /// No transition leaves a step whose action waits, so the waiting for a command is done before that step.
-    pub(super) fn unless_interrupted(
-        &mut self,
-        at: StepId,
-        command: Option<Target>,
-        plant: &PlantParts,
-        origin: &Origin,
-    ) -> StepId {
+    /// No transition leaves a step whose action waits, so that step is deferred until its action is accepted.
+    pub(super) fn unless_interrupted(&mut self, at: StepId, origin: &Origin) -> StepId {
         if self.interrupts.is_empty() {
             return at;
         }
         self.chart.named(at, "check", origin);
-        let is_ready = command.map_or(Condition::TRUE, |target| readiness(plant, target));
-        match self.report.expand(is_ready.atoms().count(), origin) {
-            Some(()) => self.wait(at, is_ready, origin),
-            None => at,
-        }
+        let next = self.wait(at, Condition::TRUE, origin);
+        self.chart.defer(next);
+        next
     }
 
     /// An interrupt would leave the other branches running, or the lock taken.
@@ -89,28 +81,4 @@ impl Lowering<'_> {
             format!("put the `interruptible` inside the `{verb}`"),
         )
     }
-}
-
-/// What the state table and the interlocks ask before a command.
-fn readiness(plant: &PlantParts, Target { service, procedure, command }: Target) -> Condition {
-    let named = procedure.or((command == Command::Start).then_some(plant[service].default_procedure));
-    let under = |procedure| {
-        let applies = |&state: &State| command.applies_in(state, plant[service][procedure].self_completing);
-        let is_in = |state| match (command, plant[service].procedures.len()) {
-            (Command::Start, _) | (_, 1) => Condition::is(service, state),
-            _ => Atom::Is(StateTest { service, procedure: Some(procedure), state }).into(),
-        };
-        let states = Condition::any(State::ALL.into_iter().filter(applies).map(is_in));
-        let rules = plant.dependencies.iter();
-        let rules =
-            rules.filter(|rule| rule.target.service == service && rule.target.covers(command, procedure));
-        let interlocks = rules.filter_map(|dependency| match &dependency.rule {
-            Rule::Enable(when) => Some(when.clone()),
-            Rule::Disable(when) => Some(!when.clone()),
-            _ => None,
-        });
-        Condition::all([states].into_iter().chain(interlocks))
-    };
-    let procedures = plant[service].procedure_ids().filter(|&id| named.is_none_or(|named| named == id));
-    Condition::any(procedures.map(under))
 }

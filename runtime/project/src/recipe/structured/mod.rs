@@ -193,7 +193,7 @@ impl<'a> Lowering<'a> {
         let if_active = actions::is_if_active(verb, fields, self.report);
         let action = actions::of((verb, object), fields, scope, context.arguments, self.report)?;
         let subject = action.service().map(|service| format!("_{}", scope.plant.service_name(service)));
-        let at = self.unless_interrupted(at, action.target().filter(|_| !if_active), scope.plant, origin);
+        let at = self.unless_interrupted(at, origin);
         if if_active {
             self.chart.next_if_active(at);
         }

@@ -33,7 +33,7 @@ impl Lowering<'_> {
         let timeout = fields.get("timeout").and_then(|node| context.arguments.timeout(node, self.report));
         let until = fields.get("until").map(|node| (self.condition(node, context), &node.origin));
         let start = actions::of(("start", object), fields, scope, context.arguments, self.report)?;
-        let target @ Target { service, procedure, .. } = start.target()?;
+        let Target { service, procedure, .. } = start.target()?;
         let procedure = procedure.unwrap_or(scope.plant[service].default_procedure);
         let running = Running { service, name: scope.plant.service_name(service), origin, timeout };
         let self_completing = scope.plant[service][procedure].self_completing;
@@ -44,7 +44,7 @@ impl Lowering<'_> {
             self.chart.named(at, "check", origin).timeout = timeout;
             self.chart.limit(at, Window::new(Duration::ZERO, most));
         }
-        let at = self.unless_interrupted(at, Some(target), scope.plant, origin);
+        let at = self.unless_interrupted(at, origin);
         let started = self.chart.empty(at, origin);
         let step = self.chart.named(started, &format!("run_{}", running.name), origin);
         (step.actions, step.timeout) = (vec![start], timeout);

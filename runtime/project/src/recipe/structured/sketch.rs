@@ -47,6 +47,11 @@ impl Sketch {
         self.provisos.if_active.insert((id, self.parts.steps[id.index()].actions.len()));
     }
 
+    /// Has a step wait to be entered until its first action is accepted.
+    pub fn defer(&mut self, id: StepId) {
+        self.provisos.deferred.insert(id);
+    }
+
     /// Notes that a condition interrupts a block.
     pub fn note_interrupt(&mut self, when: &Condition) {
         self.provisos.interrupts.push(when.clone());
@@ -87,6 +92,7 @@ impl Sketch {
         let mut provisos = self.provisos;
         provisos.windows = provisos.windows.iter().map(|(&step, &window)| (moved(step), window)).collect();
         provisos.if_active = provisos.if_active.iter().map(|&(step, at)| (moved(step), at)).collect();
+        provisos.deferred = provisos.deferred.iter().copied().map(moved).collect();
         (parts, provisos)
     }
 }

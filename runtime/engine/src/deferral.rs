@@ -1,0 +1,34 @@
+//! Steps that are entered only when their first action can be made, so that the step before keeps its other ways out.
+//!
+//! The gate has explored entering at once and waiting there. Waiting one step earlier is one of those orders.
+
+use polgate_model::{Action, BatchState, Clocks, Move, StepId, TransitionId};
+
+use crate::Engine;
+
+impl Engine {
+    /// The deferred step that a transition leads to, with its first action.
+    pub(crate) fn deferred_by(&self, transition: TransitionId) -> Option<(StepId, &Action)> {
+        let step =
+            *self.chart[transition].to.iter().find(|step| self.chart.provisos().deferred.contains(step))?;
+        Some((step, self.chart[step].actions.first()?))
+    }
+
+    /// Whether the action after a transition would wait: for the plant, or for another branch that gets there first.
+    pub(crate) fn is_early_for(&self, transition: TransitionId) -> bool {
+        let Some((step, action)) = self.deferred_by(transition) else { return false };
+        let (batch, mut state) = (self.batch(), self.cautious_state().into_owned());
+        batch.apply(&mut state, Move::Fire(transition), &[]);
+        let Some(service) = action.service() else { return false };
+        let is_rival = |&other: &StepId| {
+            let next = batch.next_action(&state.chart, other);
+            other != step && next.and_then(Action::service) == Some(service) && self.can_act(&state, other)
+        };
+        !self.is_sure_of(service) || !self.can_act(&state, step) || state.chart.active.keys().any(is_rival)
+    }
+
+    fn can_act(&self, state: &BatchState, step: StepId) -> bool {
+        let outcomes = self.batch().outcomes(state, Move::Act(step), Clocks::Any);
+        outcomes.iter().any(|outcome| self.holds(&outcome.needs))
+    }
+}

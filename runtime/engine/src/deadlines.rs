@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use polgate_model::duration_text;
 
-use crate::control::Mode;
+use crate::mode::Mode;
 use crate::{Engine, Event};
 
 impl Engine {
@@ -33,7 +33,8 @@ impl Engine {
 
     /// The services go on in a pause, so windows and links count. A step's `timeout` starts again after it.
     pub(crate) fn watch_pause(&mut self) {
-        if !(self.mode.is_midway() && self.watch_windows()) && !self.live.down.is_empty() {
+        let has_overrun = self.mode.is_midway() && self.watch_windows();
+        if !has_overrun && !self.live.down.is_empty() {
             self.watch_links(self.awaited_modules());
         }
     }

@@ -8,12 +8,12 @@ use polgate_model::{
     Batch, BatchState, Chart, EntryId, Plant, ServiceId, ServiceState, SignalId, StepId, TransitionId,
 };
 
-use crate::control::Mode;
 use crate::flight::{Flight, Purpose, Setback};
 use crate::footprint::Groups;
 use crate::keys::Keys;
 use crate::live::Live;
 use crate::memory::Durable;
+use crate::mode::Mode;
 use crate::tending::Ward;
 use crate::{Entry, Event, Input, Job, Memory, Opening, Order, Output, Reach, Ticket, Time};
 

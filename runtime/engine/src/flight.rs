@@ -4,9 +4,9 @@ use std::time::Duration;
 
 use polgate_model::{Change, Command, EntryId, Move, ParameterRef, ServiceId, StepId, Target, Value};
 
-use crate::control::Mode;
 use crate::footprint::Footprint;
 use crate::keys::procedure_name;
+use crate::mode::Mode;
 use crate::{Done, Engine, Event, Job, Output, Setting, Ticket, Time};
 
 /// How often a command that the module provably ignored is sent in all.

@@ -4,8 +4,8 @@ use std::collections::BTreeMap;
 
 use polgate_model::{Chart, Progress, StepId};
 
-use crate::control::Mode;
 use crate::flight::Purpose;
+use crate::mode::Mode;
 use crate::{Engine, Event};
 
 impl Engine {

@@ -8,9 +8,9 @@ use polgate_model::{
     Trigger,
 };
 
-use crate::control::Mode;
 use crate::explain::{Explained, Mover, Trail, explain, outside_changes, settle};
 use crate::keys::procedure_name;
+use crate::mode::Mode;
 use crate::opening::doubt;
 use crate::{Engine, Event, Job};
 

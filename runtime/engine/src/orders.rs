@@ -2,10 +2,10 @@
 
 use polgate_model::{Action, ActionKind, Command, Origin, ParameterRef, Party, ServiceId, Target, Value};
 
-use crate::control::Mode;
 use crate::decide::urgency;
 use crate::flight::{Phase, Purpose};
 use crate::footprint::Footprint;
+use crate::mode::Mode;
 use crate::{Engine, Event, Job, Output, Ticket, Time};
 
 /// A command that an operator gives by hand.

@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use polgate_gate::{Decision, Verdict, Verified};
 use polgate_model::{Beginning, Change, Command, ServiceId, ServiceState, State};
 
-use crate::control::Mode;
+use crate::mode::Mode;
 use crate::{Engine, Event, Job, Outcome, Output};
 
 /// What the gate is asked.

@@ -11,8 +11,8 @@ use polgate_model::{
     SignalId, Step, Target,
 };
 
-use crate::control::Mode;
 use crate::memory::ceded;
+use crate::mode::Mode;
 use crate::opening::{catch_up, doubt};
 use crate::{Engine, Event, Memory, Opening, Time, Timeouts};
 

@@ -7,9 +7,9 @@ use polgate_model::{
 };
 
 use crate::Engine;
-use crate::control::Mode;
 use crate::flight::Purpose;
 use crate::footprint::Footprint;
+use crate::mode::Mode;
 
 impl Engine {
     /// One sentence for each step or transition that waits, and for each module that is out of reach.

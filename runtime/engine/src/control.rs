@@ -269,11 +269,10 @@ impl Engine {
     }
 
     fn report_unreached(&mut self, command: Command, goes_on: fn(State) -> bool) {
-        let left = self
-            .reach
-            .in_use
-            .iter()
-            .filter(|&&service| self.kept.started && goes_on(self.kept.state.plant[service].state()));
+        let left = self.reach.in_use.iter().filter(|&&service| {
+            self.kept.started
+                && (goes_on(self.kept.state.plant[service].state()) || self.may_have_started(service))
+        });
         let names: Vec<_> = left.map(|&service| self.plant.service_name(service)).collect();
         if !names.is_empty() {
             let names = names.join(", ");

@@ -112,7 +112,7 @@ impl Engine {
     }
 
     /// Whether all that a command depends on is known, and no command on its way could change that.
-    fn is_clear(&self, target: Target, footprint: &Footprint, purpose: Purpose) -> bool {
+    pub(crate) fn is_clear(&self, target: Target, footprint: &Footprint, purpose: Purpose) -> bool {
         if target.command.is_urgent() && !matches!(purpose, Purpose::Step(_)) {
             return true;
         }

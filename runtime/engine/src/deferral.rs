@@ -5,6 +5,8 @@
 use polgate_model::{Action, BatchState, Clocks, Move, StepId, TransitionId};
 
 use crate::Engine;
+use crate::flight::Purpose;
+use crate::footprint::Footprint;
 
 impl Engine {
     /// The deferred step that a transition leads to, with its first action.
@@ -19,12 +21,16 @@ impl Engine {
         let Some((step, action)) = self.deferred_by(transition) else { return false };
         let (batch, mut state) = (self.batch(), self.cautious_state().into_owned());
         batch.apply(&mut state, Move::Fire(transition), &[]);
-        let Some(service) = action.service() else { return false };
+        let Some(target) = action.target() else { return !self.can_act(&state, step) };
+        let footprint = Footprint::of(&self.plant, target);
         let is_rival = |&other: &StepId| {
-            let next = batch.next_action(&state.chart, other);
-            other != step && next.and_then(Action::service) == Some(service) && self.can_act(&state, other)
+            let next = batch.next_action(&state.chart, other).and_then(Action::target);
+            let conflicts = next.is_some_and(|next| Footprint::of(&self.plant, next).conflicts(&footprint));
+            other != step && conflicts && self.can_act(&state, other)
         };
-        !self.is_sure_of(service) || !self.can_act(&state, step) || state.chart.active.keys().any(is_rival)
+        !self.is_clear(target, &footprint, Purpose::Step(step))
+            || !self.can_act(&state, step)
+            || state.chart.active.keys().any(is_rival)
     }
 
     fn can_act(&self, state: &BatchState, step: StepId) -> bool {

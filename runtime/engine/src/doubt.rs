@@ -49,6 +49,12 @@ impl Engine {
         targets.filter(|target| matches!(target.command, Command::Start | Command::Restart)).collect()
     }
 
+    /// Whether a service is out of sight since a Start was written to it.
+    pub(crate) fn may_have_started(&self, service: ServiceId) -> bool {
+        let sent = self.kept.intents.get(&service).map(|(target, _)| target.command);
+        sent == Some(Command::Start) && !self.live.known.contains(&service)
+    }
+
     /// The commands in doubt that have had their time to show.
     pub(crate) fn unsettled_flights(&mut self) -> Vec<(Ticket, Target, String)> {
         let mut doubtful = self.in_doubt();

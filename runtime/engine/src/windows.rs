@@ -31,8 +31,15 @@ impl Engine {
 
     /// The step that keeps a transition waiting longest for its least duration, and until when.
     pub(crate) fn too_young(&self, transition: TransitionId) -> Option<(StepId, Time)> {
-        let ripe =
-            |&step: &StepId| Some((step, self.kept.clocks.get(&step)?.since + self.chart.window(step).least));
+        let ripe = |&step: &StepId| {
+            // The clock of a deferred step has run since the step before, which counts for its greatest duration alone.
+            let started =
+                self.kept.finished_at.get(&step).filter(|_| self.chart.provisos().deferred.contains(&step));
+            Some((
+                step,
+                *started.unwrap_or(&self.kept.clocks.get(&step)?.since) + self.chart.window(step).least,
+            ))
+        };
         let steps = self.chart[transition].from.iter().filter_map(ripe);
         steps.max_by_key(|&(_, ripe)| ripe).filter(|&(_, ripe)| ripe > self.now)
     }

@@ -130,7 +130,7 @@ pub struct Provisos {
     pub unguarded: Vec<String>,
     /// The conditions that interrupt a block, and so do not hold on an ordinary day. No move depends on this.
     pub interrupts: Vec<Condition>,
-    /// The steps that are entered only when their first action is accepted, and whose window counts from the step
+    /// The steps that are entered only when their first action is accepted, and whose `at_most` counts from the step
     /// before. Like a least duration this only delays a move, so a proof need not know of it.
     pub deferred: BTreeSet<StepId>,
 }

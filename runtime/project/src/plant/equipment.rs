@@ -14,7 +14,7 @@ use crate::yaml::Node;
 
 const MAX_PAIRED: usize = 32;
 
-/// By the name of the equipment.
+/// By the [`key`] of the equipment.
 type Holders = BTreeMap<String, BTreeMap<ServiceId, Vec<Holding>>>;
 
 /// One service's hold on one piece of equipment.
@@ -53,12 +53,7 @@ pub(super) fn read(entries: &[(Text, Node)], scope: Scope<'_>, report: &mut Repo
 pub(super) fn conflicts(holdings: Vec<Holding>, plant: &PlantParts, report: &mut Report) -> Vec<Never> {
     let mut holders = Holders::new();
     for holding in holdings {
-        holders
-            .entry(holding.equipment.clone())
-            .or_default()
-            .entry(holding.service)
-            .or_default()
-            .push(holding);
+        holders.entry(key(&holding.equipment)).or_default().entry(holding.service).or_default().push(holding);
     }
     check_names(&holders, plant, report);
     let mut nevers = Vec::new();
@@ -73,29 +68,31 @@ pub(super) fn conflicts(holdings: Vec<Holding>, plant: &PlantParts, report: &mut
     nevers
 }
 
+/// A name whatever its letter case and the spaces round its words.
+fn key(name: &str) -> String {
+    Vec::from_iter(name.to_lowercase().split_whitespace()).join(" ")
+}
+
 /// Equipment is declared nowhere, so a slip in a name would lose an exclusion unnoticed.
 fn check_names(holders: &Holders, plant: &PlantParts, report: &mut Report) {
     let mut spellings = HashMap::new();
-    for (name, services) in holders {
+    for (own, services) in holders {
         let mut written = services.values().flatten().filter(|held| held.claim.author != Author::Mtp);
-        let Some(Holding { claim: Claim { origin, .. }, .. }) = written.next() else { continue };
-        let of_mtps = services.keys().map(|&service| format!("{}.{name}", plant[plant[service].module].name));
-        let pieces =
-            name.split(',').flat_map(|piece| piece.split(" - ")).map(|piece| piece.trim().to_owned());
-        let squeezed = String::from_iter(name.to_lowercase().split_whitespace());
-        let alike = spellings.insert(skeleton(&squeezed), (squeezed.clone(), name.clone()));
-        let alike = alike
-            .filter(|(other, _)| *other == squeezed || looks_like(other, &squeezed))
-            .map(|other| other.1);
-        let meant =
-            of_mtps.chain(pieces).find(|other| other != name && holders.contains_key(other)).or(alike);
-        if let Some(meant) = meant {
-            let message = format!("the equipment `{name}` would not be the same as `{meant}`");
-            report
-                .error(Code::Rule, origin, message)
-                .help("write each name alike, and several as [one, other]");
+        let Some(Holding { equipment: name, claim: Claim { origin, .. }, .. }) = written.next() else {
+            continue;
+        };
+        let mut of_mtps =
+            services.keys().map(|&service| format!("{}.{name}", plant[plant[service].module].name));
+        if spellings.insert(skeleton(own), own).is_some_and(|other| looks_like(other, own)) {
+            let message = format!("`{name}` looks like other equipment, but stores its accents otherwise");
+            report.error(Code::Rule, origin, message).help("copy the name from there");
+        } else if let Some(other) = of_mtps.find(|other| holders.contains_key(&key(other))) {
+            report.warn(Code::Rule, origin, format!("`{name}` is not the same equipment as `{other}`"));
         } else if services.len() == 1 {
-            report.warn(Code::Rule, origin, format!("no other service uses `{name}`, so it keeps none out"));
+            let message = format!("no other service uses `{name}`, so it keeps none out");
+            report
+                .warn(Code::Rule, origin, message)
+                .help("write several pieces of equipment as [one, other]");
         }
     }
 }

@@ -39,8 +39,6 @@ fn conditions_mean_what_they_say() {
         ("abs(A.X - 5) < 1", "(A.X < 5 and -A.X < -4) or (not A.X < 5 and A.X < 6)"),
         ("A.On == false", "not A.On"),
         ("A.On == 1", "A.On"),
-        ("A.On + A.X > 3", "(A.On and A.X > 2) or (not A.On and A.X > 3)"),
-        ("A.On + A.On >= 3", "false"),
         ("A.L > $v * $n", "A.L > 1.5"),
         ("$t > 20 °C and $t < 30 °C", "true"),
         ("not $yes", "false"),
@@ -138,10 +136,9 @@ fn a_parameter_counts_in_its_own_unit_however_it_is_set() {
 
 #[test]
 fn a_margin_in_kelvin_is_a_difference_on_either_side() {
-    let text =
-        "version: 1\nmodules: {A: {signals: {T: {unit: °C}, U: {unit: °C}, Margin: {unit: K}, N: integer}}}";
+    let text = "version: 1\nmodules: {A: {signals: {T: {unit: °C}, U: {unit: °C}, Margin: {unit: K}}}}";
     let project = polgate_project::Project::from_text("plant.yaml", text).unwrap();
-    let truth = |when: &str, values: [f64; 4]| {
+    let truth = |when: &str, values: [f64; 3]| {
         project.condition("when", when).unwrap().truth(|atom| match atom {
             polgate_model::Atom::Signal(comparison) => {
                 comparison.truth(|signal| Some(values[signal.index()]))
@@ -150,11 +147,7 @@ fn a_margin_in_kelvin_is_a_difference_on_either_side() {
         })
     };
     for when in ["A.T - A.U > A.Margin", "A.Margin < A.T - A.U", "abs(A.T - A.U) > A.Margin"] {
-        assert_eq!(
-            [24.0, 26.0].map(|t| truth(when, [t, 20.0, 5.0, 0.0])),
-            [Some(false), Some(true)],
-            "{when}"
-        );
+        assert_eq!([24.0, 26.0].map(|t| truth(when, [t, 20.0, 5.0])), [Some(false), Some(true)], "{when}");
         let shown = project.plant.condition_text(&project.condition("when", when).unwrap());
         assert!(!shown.contains("273"), "{shown}");
     }
@@ -164,5 +157,13 @@ fn a_margin_in_kelvin_is_a_difference_on_either_side() {
             "{when}"
         );
     }
+}
+
+#[test]
+fn switches_and_whole_numbers_have_no_values_between() {
+    let text = "version: 1\nmodules: {A: {signals: {N: integer, X: binary, Y: binary}}}";
+    let project = polgate_project::Project::from_text("plant.yaml", text).unwrap();
     assert!(!project.condition("when", "A.N == 1.5").unwrap().can_hold());
+    assert!(!project.condition("when", "A.X + A.Y >= 3").unwrap().can_hold());
+    assert_eq!(project.condition("when", "A.X + A.Y >= 1").unwrap().atoms().count(), 1);
 }

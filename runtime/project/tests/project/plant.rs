@@ -132,3 +132,13 @@ dependencies: [{enable: '\"1.10\".\"Rühren 2\".Start', when: NO.off is Idle and
     };
     assert_eq!(gist(&again), gist(&project));
 }
+
+#[test]
+fn a_slip_in_the_name_of_equipment_loses_no_exclusion_unnoticed() {
+    assert_eq!(plant("uses: {B.Run: Feed Pump, A.Dose: 'feed  pump '}").plant.nevers.len(), 1);
+    let warnings = plant("uses: {B.Run: pump, A.Dose: 'pump, scale'}").warnings;
+    assert!(
+        warnings.iter().any(|each| each.message.contains("no other service uses `pump, scale`")),
+        "{warnings:?}"
+    );
+}

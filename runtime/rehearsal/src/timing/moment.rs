@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use polgate_model::{
     Atom, Batch, BatchState, Change, Clocks, Condition, Durations, Move, Outcome, ServiceId, State, StepId,
-    Window,
+    TransitionId, Window,
 };
 
 /// What a clock counts the time since.
@@ -157,6 +157,16 @@ impl Rules<'_> {
         (next, reset)
     }
 
+    /// Whether a transition leads to a deferred step whose action would have to wait.
+    fn is_early_for(self, state: &BatchState, transition: TransitionId) -> bool {
+        let chart = self.batch.chart;
+        chart[transition].to.iter().filter(|step| chart.provisos().deferred.contains(step)).any(|&step| {
+            let mut after = state.clone();
+            self.batch.apply(&mut after, Move::Fire(transition), &[]);
+            self.batch.possible_outcomes(&after, Move::Act(step)).is_empty()
+        })
+    }
+
     /// The moves that are possible without any time passing.
     pub fn choices(self, moment: &Moment) -> Vec<Choice> {
         let (Batch { chart, .. }, state) = (self.batch, &moment.state);
@@ -166,6 +176,7 @@ impl Rules<'_> {
             let is_urgent = match made {
                 Move::Own(_) => continue,
                 Move::Fire(id) if chart[id].from.iter().any(|&step| self.is_young(moment, step)) => continue,
+                Move::Fire(id) if self.is_early_for(state, id) => continue,
                 Move::Act(_) => true,
                 Move::Deliver(entry) => state.plant.pending.contains(&entry),
                 _ => false,

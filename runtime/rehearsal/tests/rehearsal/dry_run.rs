@@ -283,6 +283,11 @@ events: [{at: 5 min, set: B.Heat, to: 120}, {at: 10 min, set: A.Level, to: 10}]"
     );
     let calm = "signals: {B.Heat: 20, A.Level: 0}\nevents: [{at: 50s, set: A.Level, to: 10}]";
     ends(&run(rules, &block("{run: A.Fill, at_most: 90s}"), calm), Outcome::Held, 90, "greatest duration");
+    let unseen = "signals: {A.Level: 0}
+events: [{at: 5s, disconnect: B, for: 15s}, {at: 15s, set: A.Level, to: 99}]";
+    let blind = "do: [wait: after 10s, {interruptible: [run: A.Fill], when: A.Level > 90}]";
+    let run_blind = run("dependencies: [{enable: A.Fill.Start, when: B.Stir is Idle}]", blind, unseen);
+    ends(&run_blind, Outcome::Completed, 15, "interrupted");
     let synced = "dependencies:
   - {sync: B.Stir.Start, with: A.Fill.Start, enforced_by: module}
   - {enable: B.Stir.Start, when: A.Level > 5, enforced_by: module}";

@@ -140,3 +140,11 @@ never: [A.Purge is Execute and A.Dose is Execute]";
     bench.ends(Outcome::Refused).has_recorded("perhaps pending: force A.Purge.Start").has_sent("");
     Bench::new(rules, DOSING).ends(Outcome::Completed);
 }
+
+#[test]
+fn an_abort_names_a_service_that_may_have_started_out_of_sight() {
+    let mut bench = Bench::new("", "do: [wait: after 1s, start: A.Dose, wait: after 1h]");
+    bench.pass(0.5).calm().delays.extend([std::time::Duration::from_millis(200); 8]);
+    bench.until(5.0, |bench| bench.story().contains("sending Start")).crash().link("A.Dose", false).recover();
+    bench.ask(Request::Abort).ends(Outcome::Aborted).has_recorded("Abort did not reach A.Dose");
+}

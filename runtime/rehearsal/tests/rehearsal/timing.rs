@@ -194,3 +194,19 @@ fn block(random: &mut StdRng, services: &[&str], depth: u8) -> String {
     };
     format!("{{{instruction}{window}}}")
 }
+
+#[test]
+fn an_interrupt_can_come_for_as_long_as_a_command_waits() {
+    let rules = "dependencies: [{enable: A.Fill.Start, when: A.Purge is Completed}]";
+    let block = |run| {
+        format!("do: [start: A.Purge, {{interruptible: {run}, when: B.Heat > 90, then: [wait: after 200s]}}]")
+    };
+    takes(rules, &block("{run: A.Fill}"), 110, Some(300));
+    takes(rules, &block("{run: A.Fill, at_least: 300s}"), 200, Some(400));
+    let slow = run(
+        &format!("{rules}{DECLARED}"),
+        &block("{run: A.Fill, at_least: 300s, at_most: 1h}"),
+        "signals: {B.Heat: 0}",
+    );
+    assert_eq!(slow.duration.as_secs(), 400, "{slow}");
+}

@@ -167,3 +167,10 @@ fn switches_and_whole_numbers_have_no_values_between() {
     assert!(!project.condition("when", "A.X + A.Y >= 3").unwrap().can_hold());
     assert_eq!(project.condition("when", "A.X + A.Y >= 1").unwrap().atoms().count(), 1);
 }
+
+#[test]
+fn a_mistake_in_a_condition_with_windows_line_ends_lies_inside_its_text() {
+    let mistakes = plant("").condition("when", "A.On\r\nand\r\n<").unwrap_err();
+    let text = &mistakes.sources.get("when").unwrap().text;
+    assert!(text.get(mistakes.errors[0].origin.span.clone()).is_some(), "{mistakes:?}");
+}

@@ -86,9 +86,7 @@ impl Engine {
         let in_itself = || accepted(self.plant.command_outcomes(&state.plant, target, Party::Runtime));
         match purpose {
             Purpose::Step(step) => {
-                self.mode.is_running()
-                    && !self.batch().skips(&state, step)
-                    && accepted(self.batch().outcomes(&state, Move::Act(step), Clocks::Any))
+                self.mode.is_running() && !self.batch().skips(&state, step) && self.can_act(&state, step)
             }
             Purpose::Entry(entry) if self.plant[entry].is_trip() => {
                 self.tripped.contains(&entry) && in_itself()

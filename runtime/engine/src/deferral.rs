@@ -9,16 +9,9 @@ use crate::flight::Purpose;
 use crate::footprint::Footprint;
 
 impl Engine {
-    /// The deferred step that a transition leads to, with its first action.
-    pub(crate) fn deferred_by(&self, transition: TransitionId) -> Option<(StepId, &Action)> {
-        let step =
-            *self.chart[transition].to.iter().find(|step| self.chart.provisos().deferred.contains(step))?;
-        Some((step, self.chart[step].actions.first()?))
-    }
-
     /// Whether the action after a transition would wait: for the plant, or for another branch that gets there first.
     pub(crate) fn is_early_for(&self, transition: TransitionId) -> bool {
-        let Some((step, action)) = self.deferred_by(transition) else { return false };
+        let Some((step, action)) = self.chart.deferred_by(transition) else { return false };
         let (batch, mut state) = (self.batch(), self.cautious_state().into_owned());
         batch.apply(&mut state, Move::Fire(transition), &[]);
         let Some(target) = action.target() else { return !self.can_act(&state, step) };
@@ -33,7 +26,8 @@ impl Engine {
             || state.chart.active.keys().any(is_rival)
     }
 
-    fn can_act(&self, state: &BatchState, step: StepId) -> bool {
+    /// Whether the model accepts a step's next action in this state, with the signals as they are.
+    pub(crate) fn can_act(&self, state: &BatchState, step: StepId) -> bool {
         let outcomes = self.batch().outcomes(state, Move::Act(step), Clocks::Any);
         outcomes.iter().any(|outcome| self.holds(&outcome.needs))
     }

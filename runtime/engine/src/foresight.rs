@@ -1,5 +1,6 @@
 //! What a command can lead to where no proof covers it: between batches, and in a batch that is held.
 
+use std::cell::LazyCell;
 use std::collections::{BTreeSet, HashSet, VecDeque};
 
 use polgate_model::{
@@ -41,12 +42,11 @@ impl Engine {
         };
         let is_moved = |service| outcome.changes.iter().any(|change| change.service == service);
         let ahead = self.ahead(after, &near);
+        let without_it = LazyCell::new(|| self.ahead(before.clone(), &near));
         let mut met = nevers.into_iter().filter(|never| comes(never, &ahead, true));
         // One that would come about all the same is no reason to keep a command from other services.
-        let caused = met.find(|never| {
-            never.condition.services().any(is_moved)
-                || !comes(never, &self.ahead(before.clone(), &near), false)
-        });
+        let caused =
+            met.find(|never| never.condition.services().any(is_moved) || !comes(never, &without_it, false));
         caused.map(|never| plant.condition_text(&never.condition))
     }
 

@@ -78,6 +78,7 @@ impl Engine {
         let transition = &chart[id];
         self.fired_at.insert(id, self.now);
         let windowed = self
+            .chart
             .deferred_by(id)
             .map(|(step, _)| step)
             .filter(|step| chart.provisos().windows.contains_key(step));

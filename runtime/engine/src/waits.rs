@@ -47,7 +47,7 @@ impl Engine {
         if let Some(action) = self.batch().next_action(&self.kept.state.chart, step) {
             return vec![self.action_wait(step, action)];
         }
-        let wait = |&id: &TransitionId| match (self.deferred_by(id), &self.chart[id].when) {
+        let wait = |&id: &TransitionId| match (self.chart.deferred_by(id), &self.chart[id].when) {
             (Some((next, action)), _) => self.action_wait(next, action),
             (_, when) if *when == Condition::TRUE => "waits for the other branches".to_owned(),
             (_, when) => format!("waits for {}", self.plant.condition_text(when)),
@@ -82,7 +82,7 @@ impl Engine {
     }
 
     fn transition_wait(&self, id: TransitionId) -> String {
-        if let Some((step, action)) = self.deferred_by(id) {
+        if let Some((step, action)) = self.chart.deferred_by(id) {
             return format!("step {} {}", self.chart[step].name, self.action_wait(step, action));
         }
         if let Some((step, ripe)) = self.too_young(id) {
@@ -160,7 +160,7 @@ impl Engine {
             ActionKind::Write(input, _) => vec![plant[input].module],
         };
         let of_move = |waiting| match waiting {
-            Move::Fire(transition) => match self.deferred_by(transition) {
+            Move::Fire(transition) => match self.chart.deferred_by(transition) {
                 Some((_, action)) => of_action(action),
                 None => of_condition(&self.chart[transition].when),
             },

@@ -180,6 +180,12 @@ impl Chart {
         self.provisos.windows.get(&step).copied().unwrap_or_default()
     }
 
+    /// The [deferred](Provisos::deferred) step that a transition leads to, with its first action.
+    pub fn deferred_by(&self, transition: TransitionId) -> Option<(StepId, &Action)> {
+        let step = *self[transition].to.iter().find(|step| self.provisos.deferred.contains(step))?;
+        Some((step, self[step].actions.first()?))
+    }
+
     /// Whether the action at this position of a step is left out unless its service is active.
     pub fn is_if_active(&self, step: StepId, position: usize) -> bool {
         self.provisos.if_active.contains(&(step, position))

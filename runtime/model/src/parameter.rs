@@ -123,6 +123,14 @@ pub enum Inadmissible {
     },
 }
 
+impl Limit {
+    /// The side, `below` or `above`, on which a number lies outside it, with the bound there.
+    pub fn broken_by(&self, number: f64) -> Option<(&'static str, f64)> {
+        let below = self.min.filter(|&min| number < min).map(|min| ("below", min));
+        below.or(self.max.filter(|&max| number > max).map(|max| ("above", max)))
+    }
+}
+
 impl Parameter {
     /// The value to write for this quantity, converted to the parameter's unit and within its limits.
     ///
@@ -167,10 +175,7 @@ impl Parameter {
             return Err(self.not_listed());
         }
         for limit in &self.limits {
-            let below = limit.min.filter(|&min| number < min).map(|min| ("below", min));
-            if let Some((side, bound)) =
-                below.or(limit.max.filter(|&max| number > max).map(|max| ("above", max)))
-            {
+            if let Some((side, bound)) = limit.broken_by(number) {
                 let value = Quantity { value: Value::Number(number), unit: self.scale.unit() };
                 return Err(Inadmissible::Beyond {
                     value,

@@ -114,9 +114,7 @@ impl Carrier {
             None => number,
         };
         // Without the number, so that a value which moves about beyond a limit raises one alarm.
-        if reader.limits.iter().any(|limit| {
-            limit.min.is_some_and(|min| number < min) || limit.max.is_some_and(|max| number > max)
-        }) {
+        if reader.limits.iter().any(|limit| limit.broken_by(number).is_some()) {
             return Err("the value is beyond the input's limits".to_owned());
         }
         Ok(match reader.kind {

@@ -195,43 +195,51 @@ impl<'a> Graph<'a> {
         Some((ends, links))
     }
 
+    fn is_step(&self, node: usize) -> bool {
+        self.nodes[node].is("Step")
+    }
+
+    /// Whether it has steps, and nothing else, on both sides.
+    fn is_direct(&self, node: usize) -> bool {
+        let only_steps = |nodes: &[usize]| !nodes.is_empty() && nodes.iter().all(|&each| self.is_step(each));
+        only_steps(&self.before[node]) && only_steps(&self.after[node])
+    }
+
+    /// Reports parallel links of this kind that lead from a step to several transitions.
+    fn check_parallel(&self, step: usize, next: &[Vec<usize>], kind: &str, notes: &mut Notes) -> Option<()> {
+        let mut ways = 0;
+        for &link in &next[step] {
+            let (ends, branching) = self.ends(link, next, notes)?;
+            if branching.iter().chain([&link]).any(|&each| self.nodes[each].says("LinkType", kind)) {
+                ways += if self.is_direct(link) { usize::from(ends.len() == 1) } else { ends.len() };
+            }
+        }
+        if ways > 1 {
+            let message = format!(
+                "the {kind} links of this step belong to different transitions, which are alternatives"
+            );
+            notes
+                .error(Code::Import, &self.nodes[step].origin(), message)
+                .help("let one transition fork, and one join");
+        }
+        Some(())
+    }
+
     fn transitions(&self, notes: &mut Notes) -> Option<Vec<Transition<'a>>> {
-        let is_step = |&node: &usize| self.nodes[node].is("Step");
-        let only_steps = |nodes: &[usize]| !nodes.is_empty() && nodes.iter().all(is_step);
-        let is_direct = |node: usize| only_steps(&self.before[node]) && only_steps(&self.after[node]);
+        let is_step = |&node: &usize| self.is_step(node);
         let mut ordered = Vec::new();
         for (node, &own) in self.nodes.iter().enumerate() {
             if own.is("Step") {
                 let direct = self.after[node]
                     .iter()
-                    .filter(|&&link| !is_direct(link))
+                    .filter(|&&link| !self.is_direct(link))
                     .map(|&link| self.ends(link, &self.after, notes));
                 if direct.collect::<Option<Vec<_>>>()?.iter().any(|(ends, _)| ends.iter().any(is_step)) {
                     notes.error(Code::Import, &own.origin(), "links lead from this step to another past a fork or join; put a transition between them");
                 }
-                for (next, kind) in [(&self.after, "ParallelDivergent"), (&self.before, "ParallelConvergent")]
-                {
-                    let mut ways = 0;
-                    for &link in &next[node] {
-                        let (ends, branching) = self.ends(link, next, notes)?;
-                        if branching
-                            .iter()
-                            .chain([&link])
-                            .any(|&each| self.nodes[each].says("LinkType", kind))
-                        {
-                            ways += if is_direct(link) { usize::from(ends.len() == 1) } else { ends.len() };
-                        }
-                    }
-                    if ways > 1 {
-                        let message = format!(
-                            "the {kind} links of this step belong to different transitions, which are alternatives"
-                        );
-                        notes
-                            .error(Code::Import, &own.origin(), message)
-                            .help("let one transition fork, and one join");
-                    }
-                }
-            } else if own.is("Transition") || is_direct(node) {
+                self.check_parallel(node, &self.after, "ParallelDivergent", notes)?;
+                self.check_parallel(node, &self.before, "ParallelConvergent", notes)?;
+            } else if own.is("Transition") || self.is_direct(node) {
                 let ((from, joins), (to, forks)) =
                     (self.ends(node, &self.before, notes)?, self.ends(node, &self.after, notes)?);
                 let is_serial =

@@ -298,21 +298,16 @@ impl Lowering<'_> {
 
     /// What a transition asks beyond the end of its own steps.
     fn condition(&mut self, transition: &Transition<'_>) -> Vec<String> {
-        let mut asked: Vec<_> = transition
-            .own
-            .all("Condition")
-            .filter_map(|each| self.demand(transition, &each.whole_text()))
-            .collect();
-        for annotation in
-            transition.own.all("ConditionAnnotation").filter(|each| !each.whole_text().is_empty())
-        {
-            match transition.own.all("Condition").all(|condition| condition.whole_text().is_empty()) {
-                true => asked.extend(self.demand(transition, &annotation.whole_text())),
-                false => self.notes.warn(
-                    &annotation.origin(),
-                    format!("the annotation `{}` is left out", annotation.whole_text()),
-                ),
-            }
+        let written = |tag| {
+            let texts = transition.own.all(tag).map(|each| (each.whole_text(), each));
+            texts.filter(|(text, _)| !text.is_empty()).collect::<Vec<_>>()
+        };
+        let (conditions, annotations) = (written("Condition"), written("ConditionAnnotation"));
+        let (meant, left_out) =
+            if conditions.is_empty() { (annotations, Vec::new()) } else { (conditions, annotations) };
+        let asked = meant.iter().filter_map(|(text, _)| self.demand(transition, text)).collect();
+        for (text, annotation) in left_out {
+            self.notes.warn(&annotation.origin(), format!("the annotation `{text}` is left out"));
         }
         asked
     }

@@ -86,10 +86,10 @@ impl Amount {
 
     pub fn absolute(self) -> Result {
         let mut cases = Vec::new();
-        for (when, value) in self.cases.clone() {
+        for (when, value) in &self.cases {
             let negative = comparison(value.clone(), Relation::Less, Linear::default())?;
             cases.push((Condition::all([when.clone(), negative.clone()]), value.clone().scaled(-1.0)));
-            cases.push((Condition::all([when, !negative]), value));
+            cases.push((Condition::all([when.clone(), !negative]), value.clone()));
         }
         cases.retain(|case| case.0 != Condition::FALSE);
         if cases.len() > MAX_CASES {

@@ -159,8 +159,7 @@ impl Rules<'_> {
 
     /// Whether a transition leads to a deferred step whose action would have to wait.
     fn is_early_for(self, state: &BatchState, transition: TransitionId) -> bool {
-        let chart = self.batch.chart;
-        chart[transition].to.iter().filter(|step| chart.provisos().deferred.contains(step)).any(|&step| {
+        self.batch.chart.deferred_by(transition).is_some_and(|(step, _)| {
             let mut after = state.clone();
             self.batch.apply(&mut after, Move::Fire(transition), &[]);
             self.batch.possible_outcomes(&after, Move::Act(step)).is_empty()

@@ -25,7 +25,7 @@ def test_a_wrong_recipe_is_refused_mended_run_and_recorded(room, visit):
     editor.fill(FEED.replace("BP11.Dose is Completed", "BP11.Dose is Idle"))
     expect(diagnostics).to_have_text("No errors in the text.")
     button(page, "Save").click()
-    expect(page.get_by_label("Version")).to_have_value("1")
+    expect(page.get_by_label("Version", exact=True)).to_have_value("1")
 
     button(page, "Verify").click()
     expect(panel(page, "Verify").locator("header")).to_contain_text("Refused")
@@ -49,7 +49,7 @@ def test_a_wrong_recipe_is_refused_mended_run_and_recorded(room, visit):
 
     editor.fill(FEED)
     button(page, "Save").click()
-    expect(page.get_by_label("Version")).to_have_value("2")
+    expect(page.get_by_label("Version", exact=True)).to_have_value("2")
     button(page, "Verify").click()
     expect(panel(page, "Verify").locator("header")).to_contain_text("Verified")
     button(page, "Dry run").click()
@@ -99,7 +99,7 @@ def test_a_wrong_recipe_is_refused_mended_run_and_recorded(room, visit):
     assert "BP11.Dose" in download.value.path().read_text()
 
     page.goto(f"{room.url}/#/recipes/feed")
-    page.get_by_label("Version").select_option("1")
+    page.get_by_label("Version", exact=True).select_option("1")
     expect(editor).to_have_value(re.compile("BP11.Dose is Idle"))
 
 

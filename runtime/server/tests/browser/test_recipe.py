@@ -22,8 +22,8 @@ def test_a_draft_outlives_a_reload_and_overwrites_no_other_version_unasked(room,
     editor.press("Control+s")
     expect(page.get_by_role("dialog")).to_contain_text("saved version 2")
     agree(page, "Save anyway")
-    expect(page.get_by_label("Version")).to_have_value("3")
-    page.get_by_label("Version").select_option("2")
+    expect(page.get_by_label("Version", exact=True)).to_have_value("3")
+    page.get_by_label("Version", exact=True).select_option("2")
     expect(editor).to_have_value(FEED + "# theirs\n")
     expect(editor).not_to_be_editable()
 
@@ -58,6 +58,6 @@ def test_a_recipe_calls_a_saved_component_and_is_rehearsed_with_a_scenario(room,
     expect(panel(page, "Dry run")).to_have_count(0)
     expect(rehearse("version: 1\nexpect: {at_most: 1 min}").locator(".problem")).to_contain_text("Not met")
     button(page, "Save").click()
-    expect(page.get_by_label("Version")).to_have_value("1")
+    expect(page.get_by_label("Version", exact=True)).to_have_value("1")
     go(page, "Recipes")
     expect(rows(page, "library/once")).to_contain_text("erin")
